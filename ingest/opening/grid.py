@@ -18,6 +18,7 @@ PADDING = " \t\n\r\f\v\x1a\u00a0\u202f\u200b\u3000\ufeff"
 
 # A cell's comment, fill or font in words, by its line and column.
 Markings = dict[tuple[int, int], str]
+STRUCK, HIDDEN = "struck through", "hidden row"
 
 
 class Row(NamedTuple):

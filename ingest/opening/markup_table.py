@@ -8,13 +8,11 @@ from html.parser import HTMLParser
 from config import limits
 from config.errors import UnreadableFileError
 from ingest.opening.grid import Grid, Markings, Row, check_width, grid_of_rows
+from ingest.opening.markup_looks import looks_of, rules_of
 
 _CELLS, _ROWS = ("td", "th", "cell"), ("tr", "row")
 _LINE_BREAKS = ("p", "div", "br", "caption", "table", "li", "h1", "h2", "h3", "h4", "h5", "h6")
 _UNSEEN = ("script", "style", "title", "xml", "documentproperties", "worksheetoptions", "excelworkbook")
-_COLOUR = re.compile(
-    r"(?:background(?:-color)?: *|^)(?!white|#?fff(?:fff)?\b|none|transparent)(#?\w+)(?:;|$)", re.IGNORECASE
-)
 
 
 class _Sheets(HTMLParser):
@@ -24,37 +22,45 @@ class _Sheets(HTMLParser):
         self._cells: list[str] = []
         self._text = ""
         self._in_cell = self._is_unseen = False
-        self._row_colour = ""
+        self._rules: dict[str, str] = {}
+        self._row_looks: list[str] = []
+        # Within a style: its ID, and then its text.
+        self._style: list[str] = []
         self._columns_spanned = self._size = 0
         # For each column, the last row that a cell from above reaches into.
         self._taken_to: dict[int, int] = {}
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         tag, given = tag.rpartition(":")[2], {name.rpartition(":")[2]: value or "" for name, value in attrs}
-        colour = _COLOUR.search(given.get("bgcolor") or given.get("style", ""))
         self._is_unseen |= tag in _UNSEEN
-        if tag == "worksheet":
+        if tag == "style":
+            self._style = [given.get("id", "")]
+        elif tag == "worksheet":
             self.sheets.append((given.get("name", ""), [], {}))
         elif tag in _ROWS or tag == "table" or (tag in _LINE_BREAKS and not self._in_cell):
             self._end_row()
-            self._row_colour = f"fill {colour[1]}" if colour else ""
+            self._row_looks = looks_of(tag, given, self._rules) if tag in _ROWS else []
         elif tag in _CELLS:
             self._begin_cell(given)
-            self._mark(given.get("title") or (f"fill {colour[1]}" if colour else self._row_colour))
-        elif tag in ("s", "strike", "del", "comment") and self._in_cell:
-            self._mark("comment" if tag == "comment" else "struck through")
+            self._mark([*self._row_looks, *looks_of(tag, given, self._rules)])
+        elif self._in_cell:
+            self._mark(["comment"] if tag == "comment" else looks_of(tag, given, self._rules))
             self._is_unseen |= tag == "comment"
         self._text += " " * (tag in _LINE_BREAKS) + "^" * (tag == "sup" and self._text[-1:].isdigit())
 
     def handle_endtag(self, tag: str) -> None:
         self._is_unseen &= tag not in (*_UNSEEN, "comment")
-        if tag in _CELLS:
+        if tag == "style" and self._style:
+            self._rules |= rules_of(self._style[0], "".join(self._style[1:]))
+            self._style = []
+        elif tag in _CELLS:
             self._end_cell()
         elif tag in (*_ROWS, "table") or (tag in _LINE_BREAKS and not self._in_cell):
             self._end_row()
 
     def handle_data(self, data: str) -> None:
         self._text += "" if self._is_unseen else data
+        self._style += [data] * bool(self._style)
 
     def close(self) -> None:
         super().close()
@@ -77,9 +83,11 @@ class _Sheets(HTMLParser):
         for column in range(len(self._cells), len(self._cells) + self._columns_spanned):
             self._taken_to[column] = line + count("rowspan", count("mergedown", 0) + 1) - 1
 
-    def _mark(self, marking: str) -> None:
-        if marking:
-            self.sheets[-1][2][len(self.sheets[-1][1]) + 1, len(self._cells)] = marking
+    def _mark(self, looks: list[str]) -> None:
+        _, rows, markings = self.sheets[-1]
+        if looks:
+            place = len(rows) + 1, len(self._cells)
+            markings[place] = ", ".join(filter(None, dict.fromkeys([markings.get(place), *looks])))[:300]
 
     def _end_cell(self) -> None:
         if self._in_cell:

@@ -24,7 +24,7 @@ def restore_as_shown(stream: IO[bytes], sheet: str, cells: list[list[Any]]) -> N
         return
     archive = zipfile.ZipFile(stream)
     member, percent_styles = member_of(archive, sheet), _percent_styles(archive)
-    if member is None or not (percent_styles or _has_errors(archive, member)):
+    if member is None or not (percent_styles or has_bytes(archive, member, rb"""t=["']e["']""")):
         return
     for row, column, cell in cells_of(archive, member):
         if row < len(cells) and column < len(cells[row]):
@@ -51,12 +51,15 @@ def member_of(archive: zipfile.ZipFile, sheet: str) -> str | None:
     return next((members[id_] for id_ in ids if members.get(id_) in archive.namelist()), None)
 
 
+def number_formats(styles: Element) -> dict[str, str]:
+    found = styles.iterfind("{*}numFmts/{*}numFmt")
+    return {one.get("numFmtId", ""): one.get("formatCode", "") for one in found}
+
+
 def _percent_styles(archive: zipfile.ZipFile) -> set[str]:
     styles = parsed(archive, "xl/styles.xml")
     formats = _BUILT_IN_PERCENT_FORMATS | {
-        one.get("numFmtId", "")
-        for one in styles.iterfind("{*}numFmts/{*}numFmt")
-        if "%" in _LITERALS.sub("", one.get("formatCode", ""))
+        number for number, code in number_formats(styles).items() if "%" in _LITERALS.sub("", code)
     }
     return {
         str(n)
@@ -65,18 +68,18 @@ def _percent_styles(archive: zipfile.ZipFile) -> set[str]:
     }
 
 
-def _has_errors(archive: zipfile.ZipFile, member: str) -> bool:
+def has_bytes(archive: zipfile.ZipFile, member: str, pattern: bytes) -> bool:
     with archive.open(member) as sheet:
         tail = b""
         while chunk := sheet.read(2**22):
-            if re.search(rb"""t=["']e["']""", tail + chunk):
+            if re.search(pattern, tail + chunk):
                 return True
             tail = chunk[-8:]
     return False
 
 
 def cells_of(archive: zipfile.ZipFile, member: str) -> Iterator[tuple[int, int, Element]]:
-    """With row and column from zero. A writer may leave their numbers out, and then they count on."""
+    """With row and column from zero, and their row's `hidden`. Where a writer leaves numbers out, they count on."""
     row = 0
     with archive.open(member) as sheet:
         for _, element in ElementTree.iterparse(sheet):
@@ -85,5 +88,6 @@ def cells_of(archive: zipfile.ZipFile, member: str) -> Iterator[tuple[int, int, 
             row, column = int(element.get("r", row + 1)), 0
             for cell in element:
                 column = column_number(cell.get("r", "").rstrip("0123456789").encode()) or column + 1
+                cell.set("hidden", element.get("hidden", ""))
                 yield row - 1, column - 1, cell
             element.clear()

@@ -1,8 +1,9 @@
-"""Ask about comments, fills and struck-through text on some of a workbook's values."""
+"""Ask about comments, fills, fonts and hidden rows among the values of a workbook or a web page."""
 
 from collections import Counter
 
 from config.parameters import is_pollutant
+from ingest.opening.grid import HIDDEN, STRUCK
 from ingest.proposing.code_questions import ask_about_codes
 from ingest.proposing.proposal import Proposal
 from ingest.proposing.survey import Survey
@@ -15,7 +16,7 @@ def show_markings(proposal: Proposal) -> None:
     if found := proposal.grid.markings():
         lines = set(proposal.scan.lines.tolist())
         counts = Counter((column, text) for (line, column), text in found.items() if line in lines)
-        if any(_stands_out(text, rows, len(lines)) for (_, text), rows in counts.items()):
+        if any(_stands_out(proposal, text, rows, len(lines)) for (_, text), rows in counts.items()):
             proposal.set("shape", markings=True)
             proposal.scan_anew()
 
@@ -32,12 +33,16 @@ def ask_about_markings(proposal: Proposal, survey: Survey) -> None:
     for indices in alike.values():
         own = [MARKING.format(names[index]) for index in indices]
         counts = survey.counts(own[-1], survey.read_rows)
-        telling = [text for text in counts if text and _stands_out(text, counts[text], counts.total())]
+        telling = [
+            text for text in counts if text and _stands_out(proposal, text, counts[text], counts.total())
+        ]
         if not any(map(proposal.is_settled, own)) and (telling := survey.on_usable_rows(own[-1], telling)):
             of = [names[index] for index in indices] if by_column.keys() >= set(indices) else []
             ask_about_codes(proposal, own[-1], counts, of, telling, markings_of=names[indices[-1]])
 
 
-def _stands_out(marking: str, rows: int, all_rows: int) -> bool:
-    """A colour on every other row or day is decoration."""
-    return rows < 0.3 * all_rows or marking.startswith(("comment", "struck"))
+def _stands_out(proposal: Proposal, marking: str, rows: int, all_rows: int) -> bool:
+    """A colour on every other row or day is decoration. So is bold, unless a note speaks of it."""
+    if marking in ("bold", "underlined") and marking[:5] not in " ".join(proposal.scan.remarks).lower():
+        return False
+    return rows < 0.3 * all_rows or (rows < all_rows and any(map(marking.count, ("comment", STRUCK, HIDDEN))))
