@@ -22,7 +22,9 @@ from ingest.opening.grid import PADDING, Block, Grid, Row, block_of_rows, head_o
 
 _DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma"}
 _LINES_IN_A_CELL = 20
-_GROUPED = re.compile(r"(?<= )-?[1-9]\d{0,2}(,\d{3})+\b")
+_GROUPED = re.compile(
+    r"(?<= )-?[1-9]\d{0,2}(,\d{3})+\b|(?<=[A-Za-z]{3})(\.? \d\d?)?, (?=(19|20)\d\d |[A-Z][a-z]{2}\w* \d)"
+)
 
 csv.field_size_limit(limits.LINE_BYTES * (_LINES_IN_A_CELL + 1))
 
@@ -105,12 +107,15 @@ def _sniff(lines: list[str]) -> str:
     agreeing = {
         mark: _most_common([len(row.cells) for row in _rows(bare, 1, mark)])[1] for mark in _DELIMITERS
     }
-    # In a printed report a comma stands only in a title, or between thousands.
+    # In a printed report a comma stands only in a title, in a date or between thousands.
     printed = [
         line for line in lines if is_data_line(line) and not re.search(r"[;|\t,]", _GROUPED.sub("", line))
     ]
     if len(printed) * 2 > max(agreeing.values()) and any("  " in line or "," not in line for line in printed):
         return " "
+    # A historian's path has a bar, and the header above it has none.
+    if agreeing["|"] < agreeing[","] and _most_common([line.count("|") + 1 for line in bare])[0] == 2:
+        del agreeing["|"]
     # The comma comes last: decimal commas make it look like the delimiter of a semicolon file.
     return next((d for d, rows in agreeing.items() if rows and rows >= 0.8 * max(agreeing.values())), ",")
 

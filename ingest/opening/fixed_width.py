@@ -14,16 +14,19 @@ Span = tuple[int, int]
 _LINES_TO_MEASURE = 5000
 _MOST_HEADER_LINES = 5
 _NAMED_DAY = re.compile(rf"\s*({regex('reports.month')}|{regex('reports.weekday')}).*\d:\d\d", re.IGNORECASE)
+_NAME_THEN_DATE = re.compile(rf"[^:]{{2,80}}?\s(?={regex('reports.whole_date')})", re.IGNORECASE)
+_NAMED_ROW = re.compile(rf"{_NAME_THEN_DATE.pattern}.*  -?\d+\.\d+(\s|$)", re.IGNORECASE)
 _WORD = re.compile(r"\S+")
+_CAPTION = re.compile(r"\s*[-=*]{2,} ?\w[^-=*]*[-=*]{2,}\s*")
 _PHRASE = re.compile(r"\S+(?: \S+)*")
 
 
 def is_data_line(line: str) -> bool:
-    """It begins with a number or a date, and most of its words are numbers, dates or times."""
+    """It begins with a number or a date, or has a name, a date and a value, and it is mostly figures."""
     words = line.split()
     numeric = [word for word in words if re.match(r"[-+]?\.?\d", word)]
     is_flagged = len(numeric) > 0 and all(len(word) < 8 for word in words if word not in numeric)
-    begins_so = words[:1] == numeric[:1] or _NAMED_DAY.match(line)
+    begins_so = words[:1] == numeric[:1] or _NAMED_DAY.match(line) or _NAMED_ROW.match(line[:300])
     is_numeric = len(numeric) * 2 >= len(words) or (is_flagged and len(_PHRASE.findall(line)) > 2)
     return bool(len(words) > 1 and begins_so and is_numeric and not pattern("reports.page").search(line))
 
@@ -40,8 +43,14 @@ def fixed_width_grid(name: str, raw_lines: Callable[[], Iterable[str]], encoding
     # Where single spaces part the cells, one heading may stand for a date and its time.
     is_stamp_split = bool(rows and headings) and len(rows[0].split()) > len(headings[0].split())
 
+    # A row with a name first and no value is known by where its date stands.
+    dated_at = {
+        named.end() for line in rows if _NAMED_ROW.match(line) and (named := _NAME_THEN_DATE.match(line))
+    }
+
     def cells(line: str) -> list[str]:
-        if line not in headings and not is_data_line(line):
+        is_named_row = dated_at and (named := _NAME_THEN_DATE.match(line)) and named.end() in dated_at
+        if not (line in headings or is_data_line(line) or is_named_row or _is_like_one_of(headings, line)):
             return [line.strip()]
         return (
             _cut(line, spans)
@@ -57,6 +66,13 @@ def fixed_width_grid(name: str, raw_lines: Callable[[], Iterable[str]], encoding
     return grid
 
 
+def _is_like_one_of(headings: list[str], line: str) -> bool:
+    """A later page may have other headings in the same places."""
+    own = [match.span() for match in _PHRASE.finditer(line)]
+    others = ([match.span() for match in _PHRASE.finditer(heading)] for heading in headings)
+    return any(len(its) == len(own) > 1 and min(map(_overlap, own, its)) > 0 for its in others)
+
+
 def _first_row(lines: list[str]) -> int:
     """A title may look like data too, but not two in a row."""
     is_data = [is_data_line(line) for line in lines if line.strip()]
@@ -68,13 +84,13 @@ def _first_row(lines: list[str]) -> int:
 def _headings(above: list[str]) -> list[str]:
     found: list[str] = []
     for line in reversed(above):
-        if not line.strip(" -=_+*"):
+        if not line.strip(" -=_+*") or (not found and _CAPTION.fullmatch(line)):
             if found and not line.strip():
                 break
             continue
         is_labelled = re.fullmatch(r"\s*\w+( \w+)?:(  +[^\s:]+( [^\s:]+)*){2,}\s*", line)
         is_title = not is_labelled and (
-            re.search(r"(?i): |\bpage\b|\d/\d", line) or len(_PHRASE.findall(line)) < 2
+            re.search(r"(?i): | = |\bpage\b|\d/\d", line) or len(_PHRASE.findall(line)) < 2
         )
         if found and (is_title or len(found) == _MOST_HEADER_LINES):
             break
