@@ -48,6 +48,8 @@ class FileLayout(Section):
     missing: tuple[float, ...] = (-999, -9999, -99999, -999999, -999.9, -9999.9, -999.99, -9999.99)
     # Numbers such as 888.8 that a person has said are real readings.
     not_missing: tuple[float, ...] = ()
+    # Columns or tags in which 0 stands for no reading.
+    zero_is_missing: Texts = ()
     flags_in_values: bool = True
     # False says that the exporter never ends its last line, so such a line is not taken as cut off.
     ends_with_newline: bool = True
@@ -75,10 +77,11 @@ class Shape(Section):
     day: str | None = None
     # A column of dates with no year, such as 07/17. Adds "Full date", with the year that the titles give.
     yearless: str | None = None
-    # Adds "Full time": the hour with its minute or AM and PM, a range's start, or a time put after its date.
+    # Adds "Full time": the hour with its minute, AM or PM and zone, a range's start, or a time put after its date.
     time: str | None = None
     minute: str | None = None
     half: str | None = None
+    zone: str | None = None
     # Adds "Block": which of these texts last stood in a heading above the row.
     blocks: Texts = ()
     # Each of these tags becomes a column, beside the other rows of its time.
@@ -98,6 +101,8 @@ class TimeLayout(Section):
     rounded: bool | None = None
     # Rows at midnight on a day with no other row hold daily values, and are left out.
     skip_daily_rows: bool = False
+    # For a production day: from this hour on, a date's rows are of that date. Negative: of the evening before it.
+    day_begins: Annotated[int, Field(gt=-24, lt=24)] | None = None
     # The clock of the timestamps where it is not the unit's own, such as UTC.
     written_in: ClockName | None = None
     standard_time: bool = False

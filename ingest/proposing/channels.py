@@ -119,7 +119,7 @@ def as_channel(proposal: Proposal, name: str, heading: Heading) -> Edit:
 def _obstacle(name: str, heading: Heading) -> str:
     if heading.is_multi_hour:
         return "is a rolling, daily or multi-hour average"
-    if re.search(r"(?i)@|corr|\d ?% ?O2", name):
+    if re.search(r"(?i)@(?!net)|corr|\d ?% ?O2", name):
         return "is corrected to a reference"
     if heading.other_quantity:
         return f"is another quantity: {quoted(heading.other_quantity)}"
@@ -173,6 +173,10 @@ def _is_missed(why: str, heading: Heading, found: set[str]) -> bool:
     if why == _NO_MEASURE:
         is_per_product = re.search(r"/(?!h|d|yr|min|s\b)", " ".join(heading.unknown_words))
         is_beside_mass = (heading.liberties or is_per_product) and heading.substance in found
+        # CO2 in bare tons stands beside the pollutant in most power plants' reports, and must not hold that up.
+        is_beside_mass = is_beside_mass or (
+            heading.substance == "CO2" and any(map(parameters.is_pollutant_mass, found))
+        )
         return is_pollutant(heading.substance) and not is_beside_mass
     is_mass = (
         is_pollutant(heading.substance) and heading.measure is not None and heading.measure.kind == Kind.MASS

@@ -13,7 +13,7 @@ from ingest.proposing.date_order import ORDER_NAMES, order_of_unbroken_days
 from ingest.proposing.date_order import settle_date_order as settle_date_order
 from ingest.proposing.decimals import settle_decimals
 from ingest.proposing.habits import Habit
-from ingest.proposing.marks import settle_marks
+from ingest.proposing.marks import ask_about_production_day, settle_marks
 from ingest.proposing.periods import HOURLY_NEEDED, check_spacing, settle_periods
 from ingest.proposing.proposal import STAND_INS, NotHourlyError, Proposal
 from ingest.proposing.statements import heed_titled_unit
@@ -56,6 +56,7 @@ def settle_time(proposal: Proposal) -> Timeline | None:
     is_new = not proposal.habits.is_replay and timeline.keep.any()
     if is_new:
         settle_marks(proposal, timeline, days, seconds)
+        ask_about_production_day(proposal, timeline, days, seconds)
     timeline.write_out(proposal.profile.time, days.copy(), seconds)
     settle_periods(proposal, timeline)
     if is_new and timeline.keep.any():

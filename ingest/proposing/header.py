@@ -9,9 +9,10 @@ from config.clock import DAY_SECONDS, HOUR_SECONDS
 from config.errors import UnreadableFileError
 from config.measures import find_measure
 from config.profile import Profile
-from config.vocabulary import pattern
+from config.vocabulary import pattern, words
 from ingest.opening.grid import Grid, Row
 from ingest.proposing.headings import Role, read_heading, unit_named_by
+from ingest.reading.furniture import is_summary_label
 from ingest.reading.header import (
     UNNAMED,
     Header,
@@ -21,10 +22,18 @@ from ingest.reading.header import (
     fold,
     is_number,
     is_rule,
+    text_of,
 )
 from ingest.reading.plan import TablePlan
-from ingest.reading.shapes import headed_by
-from ingest.reading.stamps import heading_hour, is_compact_stamp, looks_like_date, time_of_day, with_year
+from ingest.reading.shapes import UNIX_TIME, headed_by
+from ingest.reading.stamps import (
+    date_first,
+    heading_hour,
+    is_compact_stamp,
+    looks_like_date,
+    time_of_day,
+    with_year,
+)
 
 # The most rows of a header, and the words that may label one. The second is tried where the first falls short.
 _REACHES = ((3, "headings.row_label"), (7, "headings.more_row_labels"))
@@ -39,6 +48,8 @@ def find_header(head: list[Row], profile: Profile) -> Header:
         )
     ) is not None:
         return Header.at(head, _names([head[index]], 0), [head[index].line], head[index].line)
+    if header := _repeated_in_each_row(head):
+        return header
     named = {fold(name) for name in (*profile.time.timestamp, *profile.time.date)}
     every_row, head = head, [row for row in head if not _numbers_channels(row)]
 
@@ -69,7 +80,9 @@ def find_header(head: list[Row], profile: Profile) -> Header:
 
     def worth(header: Header) -> tuple[int, int]:
         clear = sum(
-            read_heading(name).is_clear or read_heading(name).role == Role.TIME for name in header.columns
+            read_heading(name).role == Role.TIME
+            or (read_heading(name).is_clear and not any(map(looks_like_date, header.sample_of(name)[:3])))
+            for name in header.columns
         )
         return len(wanted.intersection(map(fold, header.columns))), clear
 
@@ -95,9 +108,7 @@ def across(names: list[str] | tuple[str, ...], below: list[Row] | tuple[Row, ...
     first = read_heading(names[0]) if len(names) > 2 else None
     if first and (first.role == Role.TIME or not names[0]) and not first.words & {"date", "day"}:
         days = [name for name in names[1:] if headed_by("days", name)]
-        has_hours = any(
-            row.cells and heading_hour(row.cells[0]) and any(map(is_number, row.cells[1:])) for row in below
-        )
+        has_hours = any(row.cells and heading_hour(row.cells[0]) and any(row.cells[1:]) for row in below)
         if has_hours and len(set(days)) == len(days) >= max(
             len(names) / 2, 2 if all(map(looks_like_date, days)) else 5
         ):
@@ -133,6 +144,23 @@ def _declared_header(head: list[Row], names: tuple[str, ...]) -> Header:
     return Header(names[: widths.most_common(1)[0][0]], (), titles, sample)
 
 
+def _repeated_in_each_row(head: list[Row]) -> Header | None:
+    """A report writer's CSV begins every row with the titles and the headings, and ends it with the footer."""
+    rows = [row.cells for row in head if any(row.cells)]
+    same = (
+        list(takewhile(lambda cells: len(set(cells)) == 1, zip(*rows, strict=False))) if len(rows) > 2 else []
+    )
+    times = [at for at, cells in enumerate(same) if read_heading(cells[0]).role == Role.TIME]
+    if (start := next((at for at in reversed(times) if at - 1 not in times), None)) is None:
+        return None
+    first = next((at for at in range(start, len(rows[0])) if looks_like_date(rows[0][at])), start)
+    if not 1 < first - start <= len(rows[0]) - first or first > len(same):
+        return None
+    names = dict(enumerate(rows[0][start:first], first))
+    cells = [names.get(at) or f"Label {at + 1}" for at in range(len(rows[0]))]
+    return Header(_names([Row(0, cells)], first), (), (Row(0, rows[0][:start]),), tuple(head))
+
+
 def _is_data(row: Row) -> bool:
     return len(list(islice(filter(is_number, row.cells), 2))) > 1 or any(map(looks_like_date, row.cells[:40]))
 
@@ -144,7 +172,13 @@ def _numbers_channels(row: Row) -> bool:
 
 
 def _begins_a_row(cell: str) -> bool:
-    return looks_like_date(cell) or is_compact_stamp(cell) or (":" in cell and bool(with_year(cell, "2024")))
+    is_yearless = ":" in cell and with_year(cell, "2024")
+    return bool(
+        looks_like_date(date_first(cell))
+        or is_compact_stamp(cell)
+        or UNIX_TIME.fullmatch(cell)
+        or is_yearless
+    )
 
 
 def _is_a_statement(row: Row) -> bool:
@@ -163,7 +197,13 @@ def _above_first_date(head: list[Row], *, is_last_resort: bool) -> list[tuple[in
         # pandas writes a frame's index, which may be its times, as the last column.
         is_index = index == 1 and column == len(row.cells) - 1
         if column is not None and any(map(is_number, row.cells[0 if is_index else column + 1 :])):
-            above = [at for at in range(index) if not is_rule(head[at].cells)]
+            # A historian's add-in counts its values, between their tag and the first of them.
+            above = [
+                at
+                for at in range(index)
+                if not is_rule(head[at].cells)
+                and not (_is_data(head[at]) and is_summary_label(text_of(head[at].cells)))
+            ]
             if above and not _is_data(head[above[-1]]):
                 return [(above[-1], column)]
             if is_last_resort:
@@ -192,6 +232,11 @@ def _header_around(head: list[Row], anchor: int, time_column: int, most_rows: in
         over_time = row.cells[time_column] if time_column < len(row.cells) else ""
         names_data = any(_is_clear_name(cell) for cell in row.cells[1:])
         is_full = count_filled(row.cells) > 2 and ":" not in "".join(row.cells)
+        # Each tag stands over its own column of times.
+        filled = [at for at, cell in enumerate(row.cells) if cell]
+        is_full = is_full or (
+            len(filled) > 1 and len({tuple(head[anchor].cells[at : at + 1]) for at in filled}) == 1
+        )
         fits = _is_labelled(row, labels) or (names_data and is_full if over_time else names_data or is_full)
         is_title = _is_a_statement(row) and count_filled(head[anchor].cells) > 2
         return continues(row) and fits and not is_title
@@ -228,7 +273,7 @@ def _header_around(head: list[Row], anchor: int, time_column: int, most_rows: in
     is_wide, lines = labels == _REACHES[1][1], [row.line for row in rows]
     dated = [
         column
-        for row in head[below : below + 1]
+        for row in [row for row in head[below : below + 2] if any(map(looks_like_date, row.cells))][:1]
         for column, cell in enumerate(row.cells)
         if looks_like_date(cell)
     ]
@@ -248,7 +293,26 @@ def _header_around(head: list[Row], anchor: int, time_column: int, most_rows: in
                 cells[column : column + 2] = ["", cells[column]]
         return row._replace(cells=cells)
 
-    return Header.at(head, _names(list(map(unlabelled, rows)), time_column), lines, lines[-1])
+    def says_nothing(row: Row) -> bool:
+        """As "Server" does, with the same word over each column."""
+        said = {read_heading(cell) for cell in row.cells[1:] if cell}
+        return (
+            is_wide
+            and _is_labelled(row, labels)
+            and len(said) == 1 < count_filled(row.cells[1:])
+            and not any(
+                its.role != Role.OTHER
+                or its.measure
+                or its.is_multi_hour
+                or its.other_quantity
+                or its.unit
+                or its.words & words("headings.reworked")
+                for its in said
+            )
+        )
+
+    named = [unlabelled(row) for row in rows if row is head[anchor] or not says_nothing(row)]
+    return Header.at(head, _names(named, time_column), lines, lines[-1])
 
 
 def _names(rows: list[Row], time_column: int) -> tuple[str, ...]:
@@ -259,9 +323,14 @@ def _names(rows: list[Row], time_column: int) -> tuple[str, ...]:
     names = levels[-1]
     for level in reversed(levels[:-1]):
         spanning = ""
+        # Where each tag has its own times, its name may stand over those.
+        times = [at for at, name in enumerate(names) if read_heading(name).role == Role.TIME and level[at]]
+        heads_parts = len(times) > 1 and not any(cell for at in times for cell in level[at + 1 : at + 2])
         for column, cell in enumerate(level):
             below = names[column]
-            if cell:
+            if heads_parts and column in times and read_heading(cell).role != Role.TIME:
+                spanning, cell = cell, ""
+            elif cell:
                 spanning = "" if column == time_column or read_heading(cell).role == Role.TIME else cell
             elif below and spanning and _spans(spanning, below):
                 cell = spanning

@@ -149,7 +149,7 @@ def _take_unit(text: str) -> tuple[str | None, str]:
         return None, text
     before = text[: match.start()]
     # In PLANT.U2.NOX the part before the unit is the site.
-    if re.fullmatch(r"[\w-]+[.:\\]", before) and not read_heading(before).substance:
+    if re.fullmatch(r"[\w-]+[.:\\/|]", before) and not read_heading(before).substance:
         before = "." * bool(before)
     name = match["number"] or match["letter"] or re.sub(r"[ _#-]", "", match["name"])
     return name.upper(), f"{before}_{hint.sub('_', text[match.end() :])}".strip("_.")
@@ -167,14 +167,14 @@ def _spaced(text: str) -> str:
 
 
 def _tokens(text: str) -> list[str]:
-    found = re.findall(r"[^\s_.,()\[\]{}:|;\\*=-]+", _spaced(text).replace("%", " % ").lower())
+    found = re.findall(r"[^\s_.,()\[\]{}:|;\\*=?-]+", _spaced(text).replace("%", " % ").lower())
     return re.sub(r"\bmass flow\b", "mass", " ".join(found)).split()
 
 
 def _unjoined(run: re.Match[str]) -> str:
     """NOXLBHR is NOX_LBHR, but only if every letter belongs to a known piece or to an area such as B2."""
     text = run[0].lower()
-    if len(text) > 40 or _measure_spelt(text) or _take_substance(text)[0]:
+    if len(text) > 40 or text in words("headings.places") or _measure_spelt(text) or _take_substance(text)[0]:
         return run[0]
     areas = [cut for cut in range(2, 9) if re.fullmatch(r"[a-z]{1,4}\d{1,3}[a-z]?", text[:cut])]
     pieces = next(
@@ -253,7 +253,8 @@ def _area(text: str, before: list[str], rest: list[str], *, has_substance: bool)
         first = next((at for at, word in enumerate(rest) if word in telling - words("headings.filler")), 0)
         before = rest[:first]
     chunks = (chunk for chunk in text.split() if re.search(r"\d|\w[._\\:|\]]\w|^[A-Z]{2,5}$", chunk))
-    of_tags = {word for chunk in chunks for word in _tokens(chunk)} | words("headings.places")
+    path = re.sub(r"[^|\\]*$", "", text)
+    of_tags = {word for chunk in (*chunks, path) for word in _tokens(chunk)} | words("headings.places")
     is_at_outlet = bool({"out", "outlet", "stack", "stk"}.intersection(rest))
 
     def is_place(word: str) -> bool:

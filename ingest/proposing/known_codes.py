@@ -10,6 +10,7 @@ from collections.abc import Mapping
 from config.profile import Codes
 from config.status import Status
 from config.vocabulary import entry, pattern, patterns, words
+from ingest.proposing.headings import Role
 from ingest.proposing.legend import by_its_words, by_meaning, in_legend
 from ingest.proposing.proposal import Proposal
 from ingest.reading.flags import FlagMap
@@ -40,15 +41,20 @@ def codes_in_words(proposal: Proposal, name: str, counts: Counter[str]) -> Codes
     is_a_reason = heading.words & {"reason", "cause"} and (
         heading.sign == Status.INVALID or "downtime" in heading.words
     )
-    if is_a_reason and counts[""] * 2 > counts.total():
+    says_so = keys and all(map(pattern("reports.says_invalid").fullmatch, keys))
+    if (is_a_reason or says_so) and counts[""] * 2 > counts.total():
         own = {"blank": Status.VALID, "other": Status.INVALID}
         return None if said & {"valid", "noted"} else _worded(name, keys, own)
+    # "Mode" and "Status" are about the row. "Bypass Status" is about something else.
     is_of_the_data = (
-        pattern("reports.monitor").search(name) or said & _OF_A_MONITOR or "quality" in heading.words
+        pattern("reports.monitor").search(name)
+        or said & _OF_A_MONITOR
+        or "quality" in heading.words
+        or (heading.role in (Role.FLAG, Role.UNIT_STATE) and set(heading.unknown_words) <= {"mode"})
     )
-    is_remark = pattern("reports.remarks").search(name) or "" in counts
     valid = sum(counts[cell] for cell, key in keys.items() if key == "valid")
     is_plain = valid * 2 > counts.total() and len(said) > 1 and None not in said and not heading.sign
+    is_remark = pattern("reports.remarks").search(name)
     return _worded(name, keys, {}) if is_plain and is_of_the_data and not is_remark else None
 
 
@@ -76,6 +82,8 @@ def _as_yes_and_no(
     cells: Counter[str] = Counter()
     for cell, rows in counts.items():
         cells[cell.casefold().removesuffix(".0")] += rows
+    # Minutes of downtime are plain only where each hour has none or all.
+    yes += ["60"] * bool(heading.words & {"min", "mins", "minutes"} and heading.sign != Status.VALID)
     said = {status for status, sign in signs.items() if any(map(sign.fullmatch, heading.words))}
     others = [
         word for word in heading.unknown_words if not any(sign.fullmatch(word) for sign in signs.values())

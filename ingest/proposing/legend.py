@@ -24,8 +24,8 @@ _ENTRY = re.compile(
     rf"|\[(?P<bracket>[A-Z\d]{{1,3}})\]\s|(?P<mark>{regex('flags.footnote')})\s*(?=[A-Za-z]{{3}}))"
 )
 # As in "V valid   C calibration" or "Codes: 00 Data valid, 14 Calibration".
-_BARE_ENTRY = r"\b([A-Z]{1,3}|\d{1,3}) ([A-Z]?[a-z][a-z -]*[a-z])\b"
-_LABEL = re.compile(r"(?i)^[^:]*\b(flags?|codes?|legend|key|status)\b[^:]*: *")
+_BARE_ENTRY = r"\b([A-Z]{1,3}|\d{1,3}|(?<=  )[b-z]) ([A-Z]?[a-z]{2,}(?:[ -][a-z]+)*)\b"
+_LABEL = re.compile(r"(?i)^[^:]*\b(flags?|codes?|legend|key|status|qual\w+|indicators?)\b[^:]*: *")
 _FLAG_IN_CELL = re.compile(re.sub(r"\\x\{(\w+)\}", lambda code: chr(int(code[1], 16)), PATTERNS["."]))
 
 
@@ -149,6 +149,9 @@ def by_its_words(flag: str) -> str | None:
     for listed_as, own in entry("flags.more").items():
         if flag.casefold() in own.split(", "):
             return listed_as
+    # A code with its meaning, as in "14 - Calibration".
+    if spelt_out := re.fullmatch(r"\d{1,3} ?[-–:=] ?([A-Za-z].{2,})", flag):
+        return explained(spelt_out[1])
     if remark := re.match(r"(?i)valid ?[-–:(](.+)", flag):
         return (
             "noted"

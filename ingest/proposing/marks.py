@@ -33,6 +33,28 @@ def settle_marks(proposal: Proposal, timeline: Timeline, days: np.ndarray, secon
         )
 
 
+def ask_about_production_day(
+    proposal: Proposal, timeline: Timeline, days: np.ndarray, seconds: np.ndarray
+) -> None:
+    """Rows that run on past midnight under the same date."""
+    rows = np.flatnonzero(timeline.keep & (timeline.track_of == timeline.track_of[timeline.keep.argmax()]))
+    day_steps, steps = np.diff(days[rows]), np.diff(seconds[rows])
+    wraps = np.flatnonzero((day_steps[:-1] == 0) & (steps[:-1] <= -20 * HOUR_SECONDS) & (day_steps[1:] == 0))
+    if proposal.profile.time.day_begins is None and len(wraps) and np.mean(steps > 0) > 0.8:
+        first = rows[next(iter(np.flatnonzero(day_steps == 1) + 1), 0)]
+        if hour := int(seconds[first] - (proposal.profile.time.marks == "ending")) // HOUR_SECONDS % 24:
+            choices = {
+                f"A day begins at {hour:02}:00 on its date": {"time": {"day_begins": hour}},
+                f"A day begins at {hour:02}:00 on the day before its date": {
+                    "time": {"day_begins": hour - 24}
+                },
+                "Each row has its calendar date": {"time": {"day_begins": 0}},
+            }
+            sample = proposal.scan.stamp_text(rows[wraps[0] + 1])
+            message = f"Its rows run on past midnight under one date, as at {sample}, so its dates may be production days."
+            proposal.ask("day_begins", message, choices, samples=[sample.strip('"')])
+
+
 def _settle_rounding(proposal: Proposal, stamps: np.ndarray) -> bool:
     """True if the rows are hourly, and stamped in their last minute."""
     off_by, steps = (stamps + HOUR_SECONDS // 2) % HOUR_SECONDS - HOUR_SECONDS // 2, np.diff(stamps)

@@ -39,7 +39,7 @@ def ask_about_listed_periods(proposal: Proposal, survey: Survey, timeline: Timel
         NOTES: [
             one
             for one in periods_of_notes(proposal.scan.remarks, order, first)
-            if len(re.findall("[A-Za-z]{2,}", one.text)) > 2
+            if len(re.findall("[A-Za-z]{2,}", one.text)) > 2 or pattern("reports.trouble").search(one.text)
         ]
     }
     for sheet in filterfalse(holds_measurements, proposal.grid.beside):

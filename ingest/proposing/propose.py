@@ -6,9 +6,10 @@ from ingest.proposing import built_in, channels, conventions, flag_columns, lege
 from ingest.proposing.habits import Habits
 from ingest.proposing.header import find_header, header_as_read
 from ingest.proposing.markings import ask_about_markings, show_markings
+from ingest.proposing.notes import ask_about_notes
+from ingest.proposing.odd_values import ask_about_odd_values
 from ingest.proposing.operating_time import check_operating_time
 from ingest.proposing.outages import ask_about_listed_periods
-from ingest.proposing.placeholders import ask_about_placeholders
 from ingest.proposing.proposal import Proposal
 from ingest.proposing.roles import find_roles
 from ingest.proposing.stated_time import heed_stated_time
@@ -98,5 +99,6 @@ def _recognise(proposal: Proposal) -> None:
     conventions.settle_cells(proposal)
     account_for_the_rest(proposal, survey, explained)
     ask_about_markings(proposal, survey)
-    ask_about_placeholders(proposal, survey)
+    ask_about_odd_values(proposal, survey)
     ask_about_listed_periods(proposal, survey, timeline)
+    ask_about_notes(proposal, survey, timeline)

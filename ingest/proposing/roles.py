@@ -1,6 +1,7 @@
 """Find the columns that say what a row is about, and those that plainly have nothing to do with it."""
 
 import re
+from collections import Counter
 from dataclasses import replace
 
 from config import parameters
@@ -11,6 +12,7 @@ from config.vocabulary import entry, words
 from config.wording import quoted
 from ingest.proposing.headings import Heading, Role, read_heading
 from ingest.proposing.proposal import Proposal
+from ingest.proposing.subjects import as_listed
 from ingest.reading.furniture import is_summary_label, names_an_extreme
 from ingest.reading.header import fold, is_number
 
@@ -68,13 +70,13 @@ def _by_content(proposal: Proposal, name: str, heading: Heading) -> Heading | No
     )
     if has_a_row_a_tag and name == proposal.header.columns[proposal.own_header.corner]:
         return Heading(Role.TAG)
+    cells = proposal.header.sample_of(name)
     # "Unit" is the emission unit or the unit of measure.
-    if heading.role == Role.UNIT and proposal.named(Role.TAG):
-        return (
-            Heading(Role.MEASURE)
-            if any(len(cell) > 1 and find_measure(cell) for cell in proposal.header.sample_of(name))
-            else None
-        )
+    is_of_units = heading.role == Role.UNIT or (
+        heading.role == Role.OTHER and re.search("(?i)unit|uom", name)
+    )
+    if is_of_units and proposal.named(Role.TAG):
+        return Heading(Role.MEASURE) if any(len(cell) > 1 and find_measure(cell) for cell in cells) else None
     # "Op Hour" is the hour of the day in EPA's files. Beside another time column, it is operating time.
     if (
         name in proposal.named(Role.TIME)
@@ -82,8 +84,13 @@ def _by_content(proposal: Proposal, name: str, heading: Heading) -> Heading | No
         and heading.words & {"hr", "hour"}
     ):
         return Heading(Role.VALUE, parameters.OPERATING_TIME, MEASURES["fraction"], is_measure_assumed=True)
+    # A dashboard writes the unit of measure in each cell.
+    suffixes = Counter(said[1] for cell in cells if (said := re.fullmatch(r"-?[\d.,]+ ?(\D{2,})", cell)))
+    if heading.role in (Role.VALUE, Role.OTHER) and not heading.measure and suffixes.total() * 2 > len(cells):
+        measures = {suffix for suffix in suffixes if find_measure(suffix)}
+        if len(measures) == 1 and (its := read_heading(f"{name} ({min(measures)})")).measure:
+            return its
     # "NOX_PPM_F" and "CO Monitor" hold no values if their cells are words.
-    cells = proposal.header.sample_of(name)
     is_worded = heading.role == Role.VALUE and cells and not any(map(is_number, cells))
     if (
         is_worded
@@ -92,17 +99,10 @@ def _by_content(proposal: Proposal, name: str, heading: Heading) -> Heading | No
         and heading.substance != parameters.OPERATING_TIME
     ):
         return replace(heading, role=Role.FLAG)
-    # A legend may say what an instrument's tag stands for.
     if heading.role not in (Role.OTHER, Role.VALUE) or heading.measure:
         return None
-    for line in proposal.header.title_lines:
-        said = re.match(rf"\W*{re.escape(name)}\s*[=:–-]?\s+(.+)", line)
-        if (
-            said
-            and (its := read_heading(said[1])).role != Role.OTHER
-            and (its.is_clear or not heading.substance)
-        ):
-            return its
+    if listed := as_listed(proposal, name):
+        return listed
     return (
         replace(heading, role=Role.FLAG) if is_worded and parameters.is_pollutant(heading.substance) else None
     )
@@ -151,7 +151,8 @@ def _beside_values(proposal: Proposal) -> dict[str, str]:
     return {
         key: name
         for key, role in roles.items()
-        for name in reversed(proposal.named(role))
+        # The last stands. A standard's codes are surer than a historian's own.
+        for name in sorted(proposal.named(role), key=lambda name: "opc" not in name.lower())[::-1]
         if not proposal.heading(name).unknown_words
     }
 

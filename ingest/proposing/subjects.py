@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import chain, pairwise
 
 from config.errors import UnreadableFileError
+from config.measures import find_measure
 from config.parameters import is_pollutant
 from config.profile import LongForm
 from config.vocabulary import pattern, patterns, words
@@ -13,7 +14,7 @@ from ingest.proposing.headings import Heading, Role, read_heading
 from ingest.proposing.proposal import Proposal
 from ingest.proposing.statements import marks_multi_hour_averages
 from ingest.reading.header import count_filled, is_number, text_of
-from ingest.reading.shapes import BLOCK
+from ingest.reading.shapes import BLOCK, without_count
 
 _LABELLED = re.compile(r"(?i)(parameter|channel|tag):?\W+\w")
 
@@ -47,7 +48,8 @@ def take_subjects_from_titles(proposal: Proposal) -> None:
             long=LongForm(tag=BLOCK, value=bare[0], flag=next(iter(proposal.named(Role.FLAG)), None))
         )
         return
-    for name in bare:
+    # One title cannot tell two columns of the same name apart.
+    for name in bare if len({without_count(name) for name in bare}) == len(bare) else ():
         own = headings[name].measure
         named = {
             _subject(line, [name] if own else lines)
@@ -60,6 +62,23 @@ def take_subjects_from_titles(proposal: Proposal) -> None:
         if len(named := named - {None}) == 1 and (found := named.pop()):
             proposal.described[name] = replace(found, measure=own or found.measure)
             proposal.notes.append(f"By its title, {quoted(name)} is read as {found.substance}.")
+
+
+def as_listed(proposal: Proposal, tag: str) -> Heading | None:
+    """What a legend or a list of points, above the table or on another sheet, says that a tag stands for."""
+    own = read_heading(tag)
+    if own.other_quantity or own.is_multi_hour:
+        return None
+    for row in (*proposal.own_header.titles, *(row for sheet in proposal.grid.beside for row in sheet.head)):
+        if said := re.search(rf"(?:^\W*|  ){re.escape(tag)}\s*[=:–-]?\s+(.+)", "  ".join(row.cells)):
+            cells = re.split(r"\s{2,}", said[1].strip())
+            measure = next(filter(find_measure, cells[:3]), "")
+            its = read_heading(f"{tag} {measure}" if cells[0] == measure else f"{cells[0]} {measure}")
+            if its.role != Role.OTHER and (
+                not own.substance or (its.is_clear and its.substance == own.substance)
+            ):
+                return its
+    return None
 
 
 def say_which_ton(proposal: Proposal) -> None:

@@ -7,6 +7,7 @@ import pyarrow as pa
 from ingest.proposing.channels import add_channels
 from ingest.proposing.headings import Heading, Role, read_heading
 from ingest.proposing.proposal import Proposal
+from ingest.proposing.subjects import as_listed
 from ingest.proposing.survey import FEW_CODES
 from ingest.proposing.unread_columns import is_harmless_by_name
 from ingest.reading.header import fold
@@ -34,6 +35,7 @@ def find_tags(proposal: Proposal) -> None:
         )
         if tag and not proposal.is_settled(tag):
             heading = blocks.get(tag) or _with_description(tag, row["about_first"] if about else "", measure)
+            heading = (not heading.measure and as_listed(proposal, tag)) or heading
             found.setdefault((fold(tag), measure), (tag, heading))
             proposal.described.setdefault(tag, heading)
             has_few_values = row["value_count_distinct"] <= 2 * FEW_CODES and not heading.is_clear

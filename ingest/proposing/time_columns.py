@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable
+from itertools import pairwise
 
 from config.clock import DAY_SECONDS, HOUR_SECONDS
 from config.errors import UnreadableFileError
@@ -27,6 +28,7 @@ from ingest.reading.shapes import (
     without_count,
 )
 from ingest.reading.stamps import (
+    date_first,
     is_compact_stamp,
     looks_like_date,
     parse_date,
@@ -40,7 +42,7 @@ from ingest.reading.stamps import (
 _LAST_RESORT = {"report", "day", "op", "operating"}
 _A_LEAP_YEAR = "2024"
 _UTC = {"utc", "gmt"}
-_TIME_FIRST = re.compile(r"(\d\d?:\d\d\S*(?: [AP]M)?),? +(.*\d\d)", re.IGNORECASE)
+_US_ZONE = re.compile("[ECMP][SD]T")
 
 
 def find_time(proposal: Proposal) -> None:
@@ -66,7 +68,12 @@ def find_time(proposal: Proposal) -> None:
         proposal.set("time", marks="beginning")
     if proposal.profile.time.marks and not declared.marks:
         proposal.evidence.setdefault("marks", "its heading says so")
-    if time.order is None and (stated := re.search(r"\b(dd?\W?mm?|mm?\W?dd?)\W?yy", " ".join(names).lower())):
+    day = "".join((*time.timestamp, *time.date)[:1])
+    if time.order is None and day.casefold() == "yymmdd":
+        proposal.set("time", order="yymmdd")
+    elif time.order is None and (
+        stated := re.search(r"\b(dd?\W?mm?|mm?\W?dd?)\W?yy", " ".join(names).lower())
+    ):
         proposal.set("time", order="dmy" if stated[1].startswith("d") else "mdy")
         proposal.evidence["order"] = "its heading says so"
 
@@ -80,7 +87,10 @@ def _find_shape(proposal: Proposal) -> None:
         return
     size = _size_of_parts(header)
     captions = _captions_of_parts(header, size) if size else []
-    if size and not captions:
+    has_days = bool(captions) and all(stated_date(caption, whole=True) for caption in captions)
+    if size and not has_days and not _go_on_from(header, size):
+        size, captions = None, []
+    if size and (has_days or not captions):
         proposal.set("shape", repeats_after=size)
         return
     stamped = [
@@ -130,7 +140,7 @@ def _size_of_parts(header: Header) -> int | None:
     for size in range(2, len(names) // 2 + 2):
         repeated = names[:size] * -(-len(names) // size)
         if size < len(names) and repeated[: len(names)] == names and not any(repeated[len(names) :]):
-            return size if _go_on_from(header, size) else None
+            return size
     return None
 
 
@@ -210,7 +220,12 @@ def _choose(proposal: Proposal) -> None:
     dates = dates or [
         name
         for name in unnamed
-        if (_mostly(samples[name], looks_like_date) or _mostly(samples[name], is_compact_stamp))
+        if (
+            _mostly(samples[name], looks_like_date)
+            or _mostly(samples[name], is_compact_stamp)
+            or _mostly(samples[name], lambda cell: date_first(cell) != cell)
+            or (_words(name) & words("headings.time") and _mostly(samples[name], _needs_turning))
+        )
         and len(samples[name]) * 30 > len(header.sample)
         # When a row was stored or printed is not the time that it is about.
         and not pattern("reports.printing").search(name.replace("_", " "))
@@ -221,7 +236,11 @@ def _choose(proposal: Proposal) -> None:
     hours = hours or [
         name
         for name in unnamed
-        if name not in dates and _mostly(samples[name], lambda cell: ":" in cell and _is_time(cell))
+        if name not in dates
+        and (
+            _mostly(samples[name], lambda cell: ":" in cell and _is_time(cell))
+            or (_words(name) & words("headings.time") and _goes_round_the_clock(samples[name]))
+        )
     ]
     hours.sort(key=lambda name: not any(":" in cell for cell in samples[name]))
     hour = {"hours": CELL_HOUR, "days": header.columns[proposal.own_header.corner]}.get(
@@ -296,6 +315,7 @@ def _date_elsewhere(
     header, found = proposal.header, {"day": day} if day else {}
     lines = [
         *header.title_lines,
+        *_captions_of_parts(proposal.own_header, proposal.profile.shape.repeats_after or len(header.columns)),
         *(" ".join(row.cells) for row in proposal.own_header.sample[:2] if count_filled(row.cells) < 3),
     ]
     in_title = next(filter(None, (stated_date(line, whole=not day) for line in reversed(lines))), "")
@@ -315,6 +335,10 @@ def _tidied(proposal: Proposal, name: str, parts: dict[str, str]) -> dict[str, s
     header = proposal.header
     cells, beside = header.sample_of(name), header.columns[header.columns.index(name) + 1 :][:2]
     found = {key: parts[key] for key in ("minute", "half") if parts.get(key) in beside}
+    # Only a zone that changes tells more than the declared clock does.
+    for other in proposal.names:
+        if len(zones := set(header.sample_of(other))) > 1 and all(map(_US_ZONE.fullmatch, zones)):
+            found["zone"] = other
     if "minute" in found and (
         not all(map(str.isdigit, cells[:5])) or "60" in header.sample_of(found["minute"])
     ):
@@ -361,11 +385,15 @@ def _mostly(cells: list[str], test: Callable[[str], bool]) -> bool:
     return bool(with_digits) and sum(map(test, with_digits)) >= len(with_digits) / 3
 
 
+def _goes_round_the_clock(cells: list[str]) -> bool:
+    times = [time for cell in cells if (time := time_of_day(cell)) is not None]
+    steps = [(later - earlier) % DAY_SECONDS for earlier, later in pairwise(times) if later != earlier]
+    return steps.count(HOUR_SECONDS) > max(0.8 * len(steps), 5)
+
+
 def _needs_turning(cell: str) -> bool:
     """A time before its date, or seconds since 1970."""
-    return bool(
-        UNIX_TIME.fullmatch(cell) or ((parts := _TIME_FIRST.fullmatch(cell)) and parse_date(parts[2]))
-    )
+    return bool(UNIX_TIME.fullmatch(cell)) or date_first(cell) != cell
 
 
 def _is_stamp(cell: str) -> bool:
@@ -373,7 +401,7 @@ def _is_stamp(cell: str) -> bool:
 
 
 def _is_date(cell: str) -> bool:
-    return parse_date(split_stamp(cell)[0]) is not None or _needs_turning(cell)
+    return parse_date(split_stamp(cell)[0], six_digits=len(cell) == 6) is not None or _needs_turning(cell)
 
 
 def _is_time(cell: str) -> bool:

@@ -11,7 +11,7 @@ from config.wording import quoted
 from ingest.proposing.code_questions import ENOUGH, WHOLE_HOUR, ask_about_codes, ask_about_minutes
 from ingest.proposing.headings import Role, read_heading
 from ingest.proposing.known_codes import codes_in_words, known_codes
-from ingest.proposing.legend import Legend, by_meaning, in_legend
+from ingest.proposing.legend import Legend, by_its_words, by_meaning, in_legend
 from ingest.proposing.proposal import NotHourlyError, Proposal
 from ingest.proposing.statements import NOT_HOURLY, marks_multi_hour_averages
 from ingest.proposing.survey import FEW_CODES, Survey, numbers_among
@@ -119,7 +119,9 @@ class _Column:
         self._pollutants = {
             one.parameter for one in profile.channel if parameters.is_pollutant(one.parameter)
         }
-        self._has_flags = any(one.flag or one.points for one in profile.channel) or bool(
+        # The unit's state does not vouch for the monitor.
+        flags = [name for one in profile.channel for name in (*one.flag, one.points) if name]
+        self._has_flags = any(proposal.heading(name).role != Role.UNIT_STATE for name in flags) or bool(
             profile.long and profile.long.flag
         )
 
@@ -305,6 +307,8 @@ class _Column:
             for cell, its in statuses.items()
             if its not in (Status.VALID, Status.MISSING, Status.UNKNOWN_FLAG)
         ]
+        if "mode" in heading.words and not heading.sign and len(counts) == 1:
+            return [cell for cell in is_set if cell in barring or by_its_words(cell) not in (None, "valid")]
         if heading.casts_doubt and (len(counts) == 1 or not (self._has_usual or "mode" in heading.words)):
             return is_set
         if len(counts) == 1 and heading.role in (Role.FLAG, Role.UNIT_STATE) and not heading.unknown_words:

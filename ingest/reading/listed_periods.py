@@ -56,6 +56,12 @@ def periods_of_notes(lines: Iterable[str], order: DateOrder | None, near: int) -
     return [period for line in lines for period in _periods(line, order, near, is_row=False)]
 
 
+def times_in(text: str) -> list[int]:
+    """The times of day that it names, in seconds."""
+    found = (time_of_day(match["time"]) for match in _MENTION.finditer(text) if match["time"])
+    return [time for time in found if time is not None]
+
+
 def listed_rows(grid: Grid, header: Header) -> dict[int, str]:
     """The rows of any list under headings such as "From" and "To" in a table's body, as notes, by line."""
     notes: dict[int, str] = {}
@@ -105,7 +111,8 @@ def _periods(text: str, order: DateOrder | None, near: int, *, is_row: bool) -> 
             end, ends_with_day, _ = placed.pop(0)
             yield Period(start, end + DAY_SECONDS * ((is_day and ends_with_day) or end < start), text)
         else:
-            yield Period(start, start + (DAY_SECONDS if is_day else HOUR_SECONDS), text, has_end=not is_row)
+            length = DAY_SECONDS if is_day else HOUR_SECONDS - start % HOUR_SECONDS
+            yield Period(start, start + length, text, has_end=not is_row)
 
 
 def _day(text: str, order: DateOrder | None) -> int | None:

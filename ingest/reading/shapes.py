@@ -20,6 +20,7 @@ from ingest.opening.grid import PADDING, Block, Grid, Row, block_of_rows, rows_p
 from ingest.reading.header import Header, count_filled, fold, is_number, text_of
 from ingest.reading.listed_periods import listed_rows
 from ingest.reading.stamps import (
+    date_first,
     dates_in,
     heading_hour,
     looks_like_date,
@@ -144,6 +145,7 @@ class _Table:
         size, width = self._shape.repeats_after or 1, self._width
         later = [at for at in range(len(self.header.columns)) if at % width >= size]
         self._add(using=later)
+        has_days = self._shape.date_from == "title"
 
         def part(one: _Line, start: int) -> _Line:
             moved = (
@@ -161,13 +163,26 @@ class _Table:
         def stacked() -> Iterator[_Line]:
             # A part's rows follow the last row of the part to its left, up to the next heading.
             waiting: list[_Line] = []
+            dated: list[_Line] = []
             for one in chain(lines(), [None]):
                 if one and one.line > self.header.last_line and is_data(one):
                     waiting.append(one)
                     continue
-                yield from (part(row, start) for start in range(0, width, size) for row in waiting)
-                waiting = []
-                yield from [one] if one else []
+                for start in range(0, width, size) if waiting else ():
+                    yield from (part(row, start) for row in (*dated, *waiting))
+                dated, waiting = [] if waiting else dated, []
+                # A row with a date over each part heads each of them in turn.
+                if (
+                    one
+                    and has_days
+                    and len(one.cells) > size
+                    and all(
+                        len(dates_in(text_of(one.cells[start : start + size]))) == 1 for start in (0, size)
+                    )
+                ):
+                    dated = [one]
+                elif one:
+                    yield one
 
         return stacked
 
@@ -322,17 +337,18 @@ class _Table:
         return dated
 
     def add_time(self, lines: _Lines) -> _Lines:
-        hour_of, minute_of, half_of = map(
-            self._cell_of, (self._shape.time, self._shape.minute, self._shape.half)
-        )
+        shape = self._shape
+        hour_of, minute_of, *others = map(self._cell_of, (shape.time, shape.minute, shape.half, shape.zone))
         self._add(FULL_TIME)
 
         def whole(one: _Line) -> str:
             text = (range_ends(hour_of(one)) or [hour_of(one)])[0]
             if UNIX_TIME.fullmatch(text):
                 return f"{utc_from_seconds(int(text[:10])):%Y-%m-%d %H:%M:%S}Z"
-            text = re.sub(r"^(\d\d?:\d\d\S*(?: [AP]M)?),? +(.*\d{2})$", r"\2 \1", text, flags=re.IGNORECASE)
-            return f"{text}{f':{minute_of(one):0>2}' * bool(minute_of(one))} {half_of(one)}".strip()
+            text = date_first(text)
+            return text_of(
+                [text + f":{minute_of(one):0>2}" * bool(minute_of(one)), *(of(one) for of in others)]
+            )
 
         return lambda: (one.plus(whole(one)) for one in lines())
 

@@ -24,9 +24,13 @@ _MONTHS = "january february march april may june july august september october n
 US_ZONES = {"E": -5, "C": -6, "M": -7, "P": -8}
 _TIME = re.compile(
     r"(?P<hour>\d{1,2})(?::(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:[.,]\d{1,9})?))?)?\s*"
-    r"(?:(?P<half>[AP])\.?M\.?)?\s*"
+    r"(?:(?P<half>[AP])(?:\.?M\.?|$))?\s*"
     r"(?:(?P<utc>Z|UTC|GMT)?(?P<offset>[+-](?:0\d|1[0-4])(?::?[0-5]\d)?)?|(?P<zone>[ECMP][SD]T))",
     re.ASCII,
+)
+_TIME_WITHIN = re.compile(
+    r"(?P<before>[a-z][a-z ]+ \d\d? )?(?P<time>\d\d?:\d\d\S*(?: [AP]M| [ECMP][SD]T| UTC)?),? +(?P<after>.*\d\d)",
+    re.IGNORECASE,
 )
 
 
@@ -50,6 +54,13 @@ class TimeCell(NamedTuple):
 def split_stamp(text: str) -> tuple[str, str]:
     match = re.match(DATE_THEN_TIME, text) if len(text) < 80 else None
     return (match["date"], match["time"]) if match else (text, "")
+
+
+def date_first(text: str) -> str:
+    """For a time that stands before its date, or before its year as in "Sat Nov 02 06:00:00 EDT 2024"."""
+    parts = _TIME_WITHIN.fullmatch(text[:80])
+    day = parts and f"{parts['before'] or ''}{parts['after']}"
+    return f"{day} {parts['time']}" if parts and day and parse_date(day) else text
 
 
 @lru_cache(2048)

@@ -139,7 +139,10 @@ class Timeline:
         ):
             self.keep &= ~daily
             self.notes.append(f"Left out as daily values: {counted(int(daily.sum()), 'row')} at midnight.")
-        if layout.marks != "beginning":
+        if layout.day_begins:
+            is_early = seconds < layout.day_begins % 24 * HOUR_SECONDS + (layout.marks == "ending")
+            days += is_early.astype(np.int64) - (layout.day_begins < 0)
+        elif layout.marks != "beginning":
             mend_closing_midnights(days, seconds, self.track_of, self.keep)
         return days, seconds
 

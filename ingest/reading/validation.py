@@ -82,6 +82,7 @@ class Validator:
         words = self._words(numbers, channel, where, faults)
         spells_nan = numbers.is_number & np.isnan(values)
         values[np.isin(values, self.profile.file.missing)] = np.nan
+        values[(values == 0) & (channel.label in self.profile.file.zero_is_missing)] = np.nan
         size = np.abs(values)
         faults.append(Fault(np.isinf(values), where.value, "is not a finite number"))
         out_of_range = (size > limits.LARGEST_NUMBER) | ((size < limits.SMALLEST_NUMBER) & (size > 0))
@@ -133,7 +134,9 @@ class Validator:
             lambda text: find_measure(text) == channel.measured_in and not self.flag_map.is_known(text)
         )
         if channel.parameter == OPERATING_TIME and channel.measure in ("on/off", "fraction", "h"):
-            for state, value in ((ON_WORDS, 1.0), (OFF_WORDS, 0.0)):
+            # As SQL writes a switch. Beside numbers, T and F are a logger's flags.
+            is_switch = channel.measure == "on/off" and self.plan.edition > 1
+            for state, value in ((ON_WORDS | {"t" * is_switch}, 1.0), (OFF_WORDS | {"f" * is_switch}, 0.0)):
                 matches = ~numbers.is_number & where_text(lambda text, state=state: text.casefold() in state)  # type: ignore[misc]
                 numbers.values[matches] = value
                 self.tally["on or off"] += int(matches.sum()) * int(value)

@@ -1,0 +1,123 @@
+"""Ask about numbers that are unlike readings: stand-ins such as 888.8, 32767 or a sudden 0, and running totals."""
+
+import statistics
+
+import numpy as np
+
+from config.parameters import HEAT_INPUT, LOAD, is_pollutant, is_pollutant_mass
+from config.profile import Channel
+from config.question import Edit
+from config.vocabulary import pattern
+from config.wording import listed, quoted
+from ingest.proposing.proposal import NotHourlyError, Proposal
+from ingest.proposing.survey import Survey, numbers_among
+
+_TIMES_THE_USUAL = 5
+_TIMES_THE_GREATEST = 2
+# Where there is no other reading to compare with.
+_LEAST_ALONE = 1000
+_ENOUGH_ROWS = 12
+_THROUGHPUTS = (LOAD, "STEAM_LOAD", HEAT_INPUT)
+
+
+def ask_about_odd_values(proposal: Proposal, survey: Survey) -> None:
+    _ask_about_placeholders(proposal, survey)
+    for channel in proposal.profile.channel:
+        if is_pollutant_mass(channel.stored_as) and channel.label in proposal.header.columns:
+            _settle_zeros(proposal, survey, channel)
+            if not proposal.profile.time.period:
+                _refuse_running_total(channel, survey)
+
+
+def _refuse_running_total(channel: Channel, survey: Survey) -> None:
+    """It grows in nearly every hour, by about as much as its least value."""
+    values = np.array(
+        [value for cell in survey.cells(channel.label)[:500].to_pylist() for value in numbers_among([cell])]
+    )
+    steps = np.diff(values)
+    is_growing = (
+        len(steps) > _ENOUGH_ROWS and np.mean(steps > 0) > 0.85 and values.min() < 2 * np.median(steps)
+    )
+    # Counting up evenly is what made-up data does.
+    if is_growing and values.max() > 10 * np.median(steps) and len(set(steps.round(6))) > len(steps) / 2:
+        raise NotHourlyError.unless_hourly(
+            f"{quoted(channel.label)} grows from hour to hour, as a running total does. Export each hour's own value."
+        )
+
+
+def _settle_zeros(proposal: Proposal, survey: Survey, channel: Channel) -> None:
+    """Where no flag vouches for a mass, 0 may stand for a unit that is off or a reading that was lost."""
+    profile, name, counts = proposal.profile, channel.label, survey.counts_of(channel)
+    others = [value for value in numbers_among(counts).elements() if value > 0]
+    is_settled = (
+        channel.flag or profile.codes or name in profile.file.zero_is_missing or 0 in profile.file.not_missing
+    )
+    if is_settled or len(others) <= _ENOUGH_ROWS:
+        return
+    if not (
+        zeros := survey.on_usable_rows(
+            name, (cell for cell in counts if 0 in numbers_among([cell])), channel.parameter
+        )
+    ):
+        return
+    rows = np.isin(survey.cells(name).to_numpy(), zeros) & survey.usable_rows(channel.parameter)
+    idle = [
+        one.label
+        for one in profile.channel
+        if one.parameter in _THROUGHPUTS
+        and one.column
+        and set(numbers_among(survey.counts(one.label, rows))) == {0}
+    ]
+    if idle:
+        proposal.set("file", zero_is_missing=(*profile.file.zero_is_missing, name))
+        proposal.notes.append(
+            f"In {quoted(name)}, 0 is read as no reading: {quoted(idle[0])} is 0 in those hours too."
+        )
+    elif rows.sum() > 1 and _stays_far_from_zero(others):
+        choices: dict[str, Edit] = {
+            "They stand for no reading": {"file": {"zero_is_missing": [name]}},
+            "They are real readings": {"file": {"not_missing": [0]}},
+        }
+        message = f"{quoted(name)} drops to 0 in some rows, far below its other values. That often stands for no reading."
+        proposal.ask("placeholder", message, choices, name, zeros)
+
+
+def _stays_far_from_zero(values: list[float]) -> bool:
+    """Not so a value of a few counts, which rounds to 0 now and then."""
+    grain = min(np.diff(np.unique(values)), default=0)
+    return bool(np.quantile(values, 0.05) > max(0.3 * statistics.median(values), 5 * grain))
+
+
+def _ask_about_placeholders(proposal: Proposal, survey: Survey) -> None:
+    file, long = proposal.profile.file, proposal.profile.long
+    for channel in proposal.profile.channel:
+        counts = survey.counts_of(channel) if is_pollutant(channel.parameter) else {}
+        alike = {cell: rows for cell, rows in counts.items() if pattern("flags.placeholder").fullmatch(cell)}
+        # One alone may be chance. It is stored with a caution, like any value that is out of line.
+        if sum(alike.values()) < 2:
+            continue
+        others = [value for value in (numbers_among(counts) - numbers_among(alike)).elements() if value > 0]
+        least = (
+            min(_TIMES_THE_USUAL * statistics.median(others), _TIMES_THE_GREATEST * max(others))
+            if others
+            else _LEAST_ALONE
+        )
+        cells = [
+            cell
+            for cell in alike
+            if abs(value := min(numbers_among([cell]), default=0)) > least
+            and value not in (*file.missing, *file.not_missing)
+        ]
+        column = long.value if long and channel.tag else channel.label
+        cells = survey.on_usable_rows(column, cells, channel.parameter)
+        if sum(alike[cell] for cell in cells) > 1:
+            values = list(numbers_among(cells))
+            choices = {
+                "They stand for no reading": {"file": {"missing": [*file.missing, *values]}},
+                "They are real readings": {"file": {"not_missing": values}},
+            }
+            message = (
+                f"{quoted(channel.label)} has {listed(map(quoted, cells), 3)}, unlike any other value of it. "
+                "Such numbers often stand for no reading."
+            )
+            proposal.ask("placeholder", message, choices, channel.label, cells)
