@@ -4,7 +4,7 @@ from datetime import datetime
 
 import pytest
 from openpyxl.comments import Comment
-from openpyxl.styles import PatternFill
+from openpyxl.styles import Font, PatternFill
 
 from config.errors import UnreadableFileError
 from config.question import edited, questions_of
@@ -49,6 +49,11 @@ def marked(key, value):
     return workbook({"Hours": ROWS}, lambda book: setattr(book["Hours"]["B8"], key, value))
 
 
+def page(bad_row, style=""):
+    rows = ((bad_row if row[0] == CALIBRATION else "<tr><td>{}<td>{}").format(*row) for row in ROWS)
+    return f"<html><style>{style}</style><table>{''.join(rows)}</table>"
+
+
 @pytest.mark.parametrize("name", SHAPES | CODES)
 def test_an_ordinary_layout_needs_no_question(name):
     read = Read((SHAPES | CODES)[name])
@@ -64,6 +69,8 @@ def test_an_ordinary_layout_needs_no_question(name):
         "GT2.CEMS.NOX_LBHR.1H",
         "12-AT-4101 NOx lb/hr",
         "NOXLBHR",
+        "FIX.K2_NOX_LBHR.F_CV",
+        "Campus CHP|NOx Emission Rate (lb/h)",
         "SCR Outlet NOx lb/hr",
         "Oxides of Nitrogen lbs per hour",
     ],
@@ -99,6 +106,9 @@ def test_a_word_that_changes_the_meaning_stops_a_tag(name):
         ("Run Time", 60, 45),
         ("Kiln Run %", 100, 75),
         ("Flame_On", True, False),
+        ("kiln_running", "t", "f"),
+        ("Engine1/Running", "true", "false"),
+        ("Cogen/GT1/Running", "true", "false"),
         ("(3) Operating time (fraction of hour)", 1, 0.5),
     ],
 )
@@ -133,6 +143,23 @@ DOUBTS = {
     "footnote": lines("Date/Time,NOx lb/hr", lambda t: f"{t:%m/%d/%Y %H:%M},{rate(t)}{flag(t, '', '†')}"),
     "cell comment": marked("comment", Comment("probe plugged", "")),
     "fill": marked("fill", PatternFill("solid", fgColor="FFFF00")),
+    "italics": marked("font", Font(italic=True)),
+    "a flag in the number format": marked("number_format", '0.0" C"'),
+    "a hidden row": workbook(
+        {"Hours": ROWS}, lambda book: setattr(book["Hours"].row_dimensions[8], "hidden", True)
+    ),
+    "a class of a web page": page("<tr><td>{}<td class=odd>{}", "td.odd { color: #999 }"),
+    "a class that nothing explains": page("<tr class=q2><td>{}<td>{}"),
+    "a hidden row of a web page": page('<tr style="display: none"><td>{}<td>{}'),
+    "a picture": page('<tr><td>{}<td>{}<img src="red.gif">'),
+    "a style of a workbook saved as XML": (
+        '<Workbook xmlns="x"><Styles><Style ss:ID="s1"><Font ss:Color="#FF0000"/></Style></Styles><Worksheet>'
+        + "".join(
+            f"<Row><Cell>{time}</Cell><Cell {'ss:StyleID=s1' * (time == CALIBRATION)}>{value}</Cell></Row>"
+            for time, value in ROWS
+        )
+    ),
+    "a bypass": with_column("Bypass Damper", lambda t: flag(t, "SHUT", "OPEN")),
 }
 
 
@@ -154,6 +181,104 @@ def test_numbers_that_stand_for_no_reading_are_asked_about():
     ]
 
 
+def test_decoration_raises_no_question():
+    assert usable(Read(marked("font", Font(bold=True)))) == all_but()
+    assert (
+        usable(Read(page("<tr class=last><td>{}<td>{}", ".last { border: 1px; color: black }"))) == all_but()
+    )
+
+
+def test_sudden_zeros_are_asked_about_and_the_answer_holds_for_their_column_alone():
+    zeros = dict.fromkeys((CALIBRATION, PARTIAL), 0)
+    content = lines(
+        "Time,Load MW,NOx lb/hr,CO lb/hr", lambda t: f"{t},90,{zeros.get(t, rate(t))},{t.hour % 3}"
+    )
+    (question,) = asked(content)
+    missing, real = (answered(content, choice) for choice in question.choices)
+    assert (usable(missing), usable(real)) == (all_but(*zeros), all_but() | zeros)
+    assert set(missing.statuses("CO")) == {"valid"}
+
+
+def test_a_running_total_is_not_read_as_hours():
+    content = lines(
+        "Time,NOx lbs", lambda t: f"{t},{sum(map(rate, TIMES[: TIMES.index(t) + 1][-t.hour - 1 :]))}"
+    )
+    assert "running total" in asked(content)[0].message
+
+
+@pytest.mark.parametrize(("begins", "choice"), [(7, 0), (-2, 1)])
+def test_a_production_day_is_asked_about(begins, choice):
+    content = timed("Date,Time", lambda t: f"{t - begins * HOUR:%m/%d/%Y},{t:%H:%M}")
+    (question,) = asked(content)
+    assert usable(answered(content, question.choices[choice])) == all_but(CALIBRATION)
+
+
+def test_a_column_of_zones_places_autumns_repeated_hour():
+    rows = "00:00,CDT,1\n", "01:00,CST,3\n", "01:00,CDT,2\n", "02:00,CST,4\n"
+    read = Read(
+        "Date,Time,Zone,NOx lb/hr\n" + "".join(f"2025-11-02,{row}" for row in rows), clock="America/Chicago"
+    )
+    assert (read.hours()[0], read.values()) == ("11-02 05:00", [1, 2, 3, 4])
+
+
+def test_a_later_page_with_other_units_is_refused():
+    pages = (
+        lines(
+            f"Date/Time           NOx {measure}",
+            lambda t: f"{t:%m/%d/%Y %H:%M}    {rate(t):9}",
+            day,
+            "Report\n\n",
+        )
+        for day, measure in zip(DAYS, ("lb/hr", "kg/hr"), strict=True)
+    )
+    with pytest.raises(UnreadableFileError, match="other columns or units"):
+        Read("\n".join(pages))
+
+
+@pytest.mark.parametrize(
+    "note",
+    [
+        "The probe was out on Tuesday morning.",
+        "Please disregard the readings from 9 am until 3 pm.",
+        "Auto zero/span runs 0500-0559 every day",
+        "Hours not QA'd: 14 15 16",
+        "NOx has one implied decimal place.",
+        "2025-01-14 09:00 6.9 FAIL",
+    ],
+)
+def test_a_note_that_casts_doubt_is_asked_about(note):
+    content = f"{note}\n\n" + timed("Date/Time", str)
+    (question,) = asked(content)
+    assert note in question.message
+    assert usable(answered(content, question.choices[-1])) == all_but(CALIBRATION)
+
+
+def test_an_event_among_the_rows_is_asked_about():
+    content = timed("Date/Time", lambda t: ">>> CEMS keyed to maintenance\n" * (t == PARTIAL) + str(t))
+    assert "keyed to maintenance" in asked(content)[0].message
+
+
+@pytest.mark.parametrize(
+    "note",
+    [
+        "Invalid hours are excluded from all averages.",
+        "The daily calibration runs at 06:00.",
+        "Invalid hours: 1",
+        "Calibration is due on Monday.",
+    ],
+)
+def test_a_note_about_what_the_flags_show_raises_no_question(note):
+    content = lines(
+        "Time,NOx lb/hr,Status", lambda t: f"{t},{rate(t)},{'C' * (t.hour == 6)}", after=f"\n{note}\n"
+    )
+    assert usable(Read(content)) == all_but(CALIBRATION, PARTIAL)
+
+
+def test_co2_in_bare_tons_does_not_hold_up_another_pollutant():
+    read = Read(with_column("CO2 ton/hr", lambda _: 40.5))
+    assert (usable(read), '"CO2 ton/hr" (has no known unit' in read.notes) == (all_but(), True)
+
+
 def test_a_sheet_that_lists_periods_is_asked_about():
     periods = [["Start", "End", "Reason"], [TIMES[6], TIMES[8], "Analyzer down"]]
     (question,) = asked(workbook({"Hours": ROWS, "Log": periods}))
@@ -171,6 +296,10 @@ def by_day(title, cell):
         by_day("Status", lambda t: flag(t, "V")),
         by_day("", lambda t: flag(t, None, "x")),
         [["Date", "Hour", "Code"], *([t.date(), t.hour, flag(t, 0, 14)] for t in TIMES)],
+        [
+            ["Hour", *(day[0] for day in DAYS)],
+            *([n, *(flag(day[n], "OK", "INV") for day in DAYS)] for n in range(24)),
+        ],
         [["Date", "Hour", "Code"], [CALIBRATION.date(), CALIBRATION.hour, "Z"]],
     ],
 )

@@ -146,6 +146,22 @@ CONTAINERS = {
         lambda t: f"{t:%Y%m%d %H}  {rate(t):08.1f} {flag(t, 'G')}",
         before="; STAT: G=GOOD  C=CALIBRATION\n",
     ),
+    "a query's output, with a name first": lines(
+        "TAG          TS_START                  AVG STATUS\n------------ -------------------- -------- ------",
+        lambda t: f"B_NOX_LBHR   {t:%d-%b-%y %H:%M:%S}.0 {flag(t, rate(t), ''):>8} {flag(t, 'Good', 'Bad')}",
+        after="\n48 rows selected.\n",
+    ),
+    "printed, with a caption under the headings": lines(
+        "DATE      TIME     NOX LB/HR\n\n--- DAY SHIFT ---", lambda t: f"{t:%m/%d/%y  %H:%M}    {_cell(t):>9}"
+    ),
+    "printed, with a comma in each date": lines(
+        "Date          Time      NOx lb/hr", lambda t: f"{t:%b %d, %Y  %I:%M %p}  {_cell(t):>9}"
+    ),
+    "printed, under a remark": lines(
+        "** HR = hour ending.  Missing = -999\nYEAR  MO  DY  HR   NOx(lb/hr)",
+        lambda t: f"{t.year}  {t.month:2}  {t.day:2}  {t.hour + 1:2}   {flag(t, rate(t), -999):10}",
+    ),
+    "a bar in each tag": lines("Source Tag,Time,Value", lambda t: f"Plant|NOx (lb/hr),{t},{_cell(t)}"),
     "semicolon in quotes": lines(
         "Date/Time,NOx lb/hr,Fuel", lambda t: f'{t:%m/%d/%Y %H:%M},{_cell(t)},"gas; oil; tyres|wood|coal"'
     ),
@@ -222,6 +238,43 @@ SHAPES = {
         lambda t: f"{t},3.1,,{rate(t)},{flag(t)},,4.1,2.2",
         after="".join(f"{name},3.1\n" for name in ("Average", "Maximum", "Minimum", "Total", "Count") * 3),
     ),
+    "seconds since 1970": timed(
+        "hour_start_epoch", lambda t: (t + 5 * HOUR - datetime(1970, 1, 1)) // HOUR * 3600
+    ),
+    "the year after the time": timed("Stamp", lambda t: f"{t:%a %b %d %H:%M:%S} EST {t.year}"),
+    "six digits for the date": timed("YYMMDD,HH", lambda t: f"{t:%y%m%d,%H}"),
+    "hours under a site's own heading": timed("Mill Date,Mill Hour", lambda t: f"{t:%m/%d/%Y,%H%M}"),
+    "A or P apart": timed("Date,Time,A/P", lambda t: f"{t:%m/%d/%Y,%I:%M,%p}"[:-1]),
+    "days side by side": lines(
+        "01/14/2025,,,01/15/2025,\nHour,NOx lb/hr,,Hour,NOx lb/hr",
+        lambda t: f"{t:%H:%M},{_cell(t)},,{t:%H:%M},{_cell(t + 24 * HOUR)}",
+        DAYS[0],
+    ),
+    "each tag over its times": lines(
+        "Feed (tph),,,,NOx (lb/hr),,\nTS,AVG,STATUS,,TS,AVG,STATUS",
+        lambda t: f"{t},24.5,Good,,{t},{rate(t)},{flag(t, 'Good', 'Bad')}",
+    ),
+    "a count under each tag": lines(
+        "B2.NOX.LBHR,,,B2.RUN.STATUS,\nNumber of Values:,48,,Number of Values:,48",
+        lambda t: f"{t},{rate(t)},,{t},{flag(t, 'Running', 'Stopped')}",
+    ),
+    "a header row that says the same of all": lines(
+        "Description,NOx emissions,,Fuel gas,\nUnits,LB/HR,,MSCFH,\nMap,Analog,,Analog,\n"
+        "Timestamp,Average,Status,Average,Status",
+        lambda t: f"{t},{rate(t)},{flag(t, 'Good', 'Bad')},24.5,Good",
+    ),
+    "the headings in every row": "".join(
+        f"Hourly report,Date/Time,NOx lb/hr,Status,{t},{rate(t)},{flag(t, 'OK')},Average:,411\n"
+        for t in TIMES
+    ),
+    "a list of points above": "Point,Description,EU\n2AT5510,NOX MASS,LB/HR\n\n"
+    + lines("Time,2AT5510", lambda t: f"{t},{_cell(t)}"),
+    "a list of tags above a long table": "Tagname,Description,Units\nFIX.NOX.F_CV,Kiln NOx mass,lb/hr\n\n"
+    + lines("Tagname,TimeStamp,Value", lambda t: f"FIX.NOX.F_CV,{t},{_cell(t)}"),
+    "units under an odd heading": lines(
+        "Name,Time,Value,UnitsAbbreviation", lambda t: f"NOx,{t},{_cell(t)},lb/h"
+    ),
+    "the unit of measure in each cell": lines("Time,NOx", lambda t: f"{t},{flag(t, f'{rate(t)} lb/hr', '')}"),
     "transposed": workbook(
         {"Day": [["Hour beginning", "Units", *TIMES], ["NOx mass rate", "lb/hr", *map(_cell, TIMES)]]}
     ),
@@ -286,6 +339,29 @@ CODES = {
     "a flag within a field in JSON": json.dumps(
         [{"time": str(t), "NOx lb/hr": rate(t), "quality": {"status": flag(t, "OK")}} for t in TIMES]
     ),
+    "codes with their meanings": with_column(
+        "Code", lambda t: flag(t, "00 - Data Valid", "14 - Calibration")
+    ),
+    "a mode": with_column("Mode", lambda t: flag(t, "Normal", "Startup")),
+    "a source of data": with_column("Data Source", lambda t: flag(t, "MEASURED", "SUBSTITUTED")),
+    "a question for a heading": with_column("Was the data valid? (Y/N)", lambda t: flag(t, "Y", "N")),
+    "a historian's qualities": with_column(
+        "Quality", lambda t: flag(t, "Good NonSpecific", "Bad CommFailure")
+    ),
+    "two kinds of quality": _long(
+        "Value,Quality,OPCQuality,RetrievalMode", lambda t: flag(t, "0,192", "1,24") + ",CYCLIC"
+    ),
+    "whole hours of downtime": with_column("Monitor downtime (minutes)", lambda t: flag(t, 0, 60)),
+    "a share of valid data beside the unit's state": with_column(
+        "Valid Data %,Boiler Status", lambda t: flag(t, "100,ON", "0,ON")
+    ),
+    "a remark that says so": with_column("Notes", lambda t: flag(t, "", "Calibration - data invalid")),
+    "a legend in two cases": with_column(
+        "Flag", lambda t: flag(t, "M", "m"), after="\nM measured   m manual fill-in\n"
+    ),
+    "a switch in a path": with_column("Cogen/CEMS/DataValid", lambda t: flag(t, "true", "false")),
+    "flags before a reagent": with_column("Status,NH3 Flow (lb/hr)", lambda t: flag(t, "OK,90", "CAL,90")),
+    "zero at no load": lines("Time,Load MW,NOx lb/hr", lambda t: f"{t},{flag(t, f'90,{rate(t)}', '0,0.0')}"),
     "flag on an input": with_column("NOx ppm", lambda t: flag(t, 31.5, "CAL")),
 }
 LAYOUTS = CONTAINERS | SHAPES | CODES
