@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
+from itertools import chain, groupby, islice
 
 import numpy as np
 
@@ -37,7 +37,7 @@ def fixed_width_grid(name: str, raw_lines: Callable[[], Iterable[str]], encoding
 
     sample = list(islice(lines(), _LINES_TO_MEASURE))
     first = _first_row(sample)
-    rows, headings = [line for line in sample[first:] if is_data_line(line)], _headings(sample[:first])
+    rows, headings = _own_rows(sample[first:]), _headings(sample[:first])
     spans = _spans(rows, headings)
     is_lined_up = any("  " in line.strip() for line in (*rows, *headings))
     # Where single spaces part the cells, one heading may stand for a date and its time.
@@ -79,6 +79,18 @@ def _first_row(lines: list[str]) -> int:
     places = [place for place, line in enumerate(lines) if line.strip()]
     pairs = (place for place, one, other in zip(places, is_data, is_data[1:], strict=False) if one and other)
     return next(pairs, places[len(is_data) - 1 - is_data[::-1].index(True)] if any(is_data) else 0)
+
+
+def _own_rows(lines: list[str]) -> list[str]:
+    """Without a legend or a short list under the table, which is lined up in its own way."""
+
+    def forms(group: list[str]) -> set[str]:
+        return {re.sub(r"[\d.,]+", "0", " ".join(line.split()[:3])) for line in group}
+
+    groups = [list(group) for is_data, group in groupby(lines, is_data_line) if is_data]
+    while len(groups) > 1 and len(groups[-1]) < 12 and not forms(groups[-1]) & forms(groups[0]):
+        groups.pop()
+    return list(chain.from_iterable(groups))
 
 
 def _headings(above: list[str]) -> list[str]:

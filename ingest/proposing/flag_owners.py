@@ -63,7 +63,12 @@ def _is_unclear(proposal: Proposal, heading: Heading, alike: list[int], channels
             after.is_clear and is_pollutant(after.substance) and heading.substance in (None, after.substance)
         )
     places = [
-        names.index(one.label) for one in channels if one.label in names and is_pollutant(one.parameter)
+        names.index(one.label)
+        for one in channels
+        if one.label in names
+        and is_pollutant(one.parameter)
+        # A diluent.
+        and one.stored_as != "CO2_CONC"
     ]
     return (
         len(alike) == 1

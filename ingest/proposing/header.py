@@ -183,7 +183,11 @@ def _begins_a_row(cell: str) -> bool:
 
 def _is_a_statement(row: Row) -> bool:
     """A label and its value, as "Average:" and "1 hour" are."""
-    return count_filled(row.cells) == 2 and row.cells[0].endswith(":")
+    filled = list(filter(None, row.cells))
+    are_labels = [cell.endswith(":") for cell in filled]
+    return (len(filled) == 2 and row.cells[0].endswith(":")) or (
+        len(filled) > 2 and are_labels == [True, False] * (len(filled) // 2)
+    )
 
 
 def _is_labelled(row: Row, labels: str) -> bool:
@@ -234,11 +238,23 @@ def _header_around(head: list[Row], anchor: int, time_column: int, most_rows: in
         is_full = count_filled(row.cells) > 2 and ":" not in "".join(row.cells)
         # Each tag stands over its own column of times.
         filled = [at for at, cell in enumerate(row.cells) if cell]
-        is_full = is_full or (
-            len(filled) > 1 and len({tuple(head[anchor].cells[at : at + 1]) for at in filled}) == 1
+        heads_parts = len(filled) > 1 and len({tuple(head[anchor].cells[at : at + 1]) for at in filled}) == 1
+        fits = (
+            heads_parts
+            or _is_labelled(row, labels)
+            or (names_data and is_full if over_time else names_data or is_full)
         )
-        fits = _is_labelled(row, labels) or (names_data and is_full if over_time else names_data or is_full)
         is_title = _is_a_statement(row) and count_filled(head[anchor].cells) > 2
+        # As "Mill, Kiln 2, Hourly averages" is: a few cells from the left that name no quantity.
+        is_title = is_title or (
+            filled == list(range(len(filled)))
+            and len(filled) < count_filled(head[anchor].cells)
+            and not _is_labelled(row, labels)
+            and not any(
+                its.substance or its.measure or its.other_quantity for its in map(read_heading, row.cells)
+            )
+            and not all(map(unit_named_by, filter(None, row.cells[1:])))
+        )
         return continues(row) and fits and not is_title
 
     below = anchor

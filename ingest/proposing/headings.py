@@ -229,6 +229,9 @@ def _take_measure(tokens: list[str], substance: str | None) -> tuple[Measure | N
                 again, without = _take_measure(rest, substance)
                 if again and (again == measure or _agree(again, measure)):
                     return (again if again.basis else measure), without
+                # A tag such as SO2_LB over the unit lb/hr.
+                if again and again.is_total and measure.name == f"{again.name}/hr":
+                    return measure, without
                 return measure, rest
     return None, tokens
 

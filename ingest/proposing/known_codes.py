@@ -41,7 +41,10 @@ def codes_in_words(proposal: Proposal, name: str, counts: Counter[str]) -> Codes
     is_a_reason = heading.words & {"reason", "cause"} and (
         heading.sign == Status.INVALID or "downtime" in heading.words
     )
-    says_so = keys and all(map(pattern("reports.says_invalid").fullmatch, keys))
+    says_so = keys and (
+        all(map(pattern("reports.says_invalid").fullmatch, keys))
+        or (heading.sign == Status.INVALID and None not in said)
+    )
     if (is_a_reason or says_so) and counts[""] * 2 > counts.total():
         own = {"blank": Status.VALID, "other": Status.INVALID}
         return None if said & {"valid", "noted"} else _worded(name, keys, own)
@@ -52,8 +55,8 @@ def codes_in_words(proposal: Proposal, name: str, counts: Counter[str]) -> Codes
         or "quality" in heading.words
         or (heading.role in (Role.FLAG, Role.UNIT_STATE) and set(heading.unknown_words) <= {"mode"})
     )
-    valid = sum(counts[cell] for cell, key in keys.items() if key == "valid")
-    is_plain = valid * 2 > counts.total() and len(said) > 1 and None not in said and not heading.sign
+    valid = sum(counts[cell] for cell, key in keys.items() if key in ("valid", Status.OFFLINE))
+    is_plain = valid * 2 > counts.total() and {"valid"} < said and None not in said and not heading.sign
     is_remark = pattern("reports.remarks").search(name)
     return _worded(name, keys, {}) if is_plain and is_of_the_data and not is_remark else None
 

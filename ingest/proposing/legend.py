@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
+from config.default_flags import DEFAULT_FLAGS
 from config.profile import Flags
 from config.status import Status
 from config.vocabulary import entry, pattern, patterns, regex
@@ -34,6 +35,14 @@ def find_legend(proposal: Proposal) -> Legend:
     rows = [row.cells for own in (proposal.header.titles, *sheets) for row in own] + [
         row.own for row in proposal.scan.odd[-200:]
     ]
+    # It may also stand in a heading, or beside the first rows.
+    beside = (
+        cell
+        for name in proposal.not_read
+        if name in proposal.names
+        for cell in proposal.header.sample_of(name)
+    )
+    rows += [[cell] for cell in (*proposal.names, *beside) if re.search("= ?[A-Za-z]", cell)]
     meanings: dict[str, set[str | None]] = {}
     says_if_valid = False
     for cells in ([cell for cell in row if cell] for row in rows):
@@ -146,6 +155,8 @@ def is_understood(counts: Counter[str], flags: Flags, legend: Legend) -> bool:
 
 def by_its_words(flag: str) -> str | None:
     """For a flag beyond the default ones. Only a listed word, or one that begins with "valid", can be valid."""
+    if (bare := flag.strip("{}<> ")) != flag and DEFAULT_FLAGS.get(bare.casefold()) and len(bare) > 1:
+        return DEFAULT_FLAGS[bare.casefold()]
     for listed_as, own in entry("flags.more").items():
         if flag.casefold() in own.split(", "):
             return listed_as
@@ -164,8 +175,15 @@ def by_its_words(flag: str) -> str | None:
 
 def _entries(cells: list[str]) -> Iterator[tuple[str, str]]:
     line = text_of(cells)
+    cells = re.split(r"\s{2,}|(?<=^\d\d) ", cells[0]) if len(cells) == 1 else cells
     if re.fullmatch(rf"(?:{_BARE_ENTRY}\W*){{2,}}", bare := _LABEL.sub("", line)) and "=" not in bare:
         yield from re.findall(_BARE_ENTRY, bare)
+    elif (
+        "=" not in line
+        and len(parts := re.split(r"\s{2,}", re.sub(r"^\w+: *", "", bare))) > 2
+        and all(re.fullmatch(r"\S [A-Za-z]{2}.+", part) for part in parts)
+    ):
+        yield from ((part[0], part[2:]) for part in parts)
     elif starts := list(_ENTRY.finditer(line)):
         for start, end in zip(starts, [*(one.start() for one in starts[1:]), None], strict=True):
             yield start[start.lastgroup or 0], line[start.end() : end].strip()

@@ -1,6 +1,7 @@
 """Ask about numbers that are unlike readings: stand-ins such as 888.8, 32767 or a sudden 0, and running totals."""
 
 import statistics
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -88,24 +89,38 @@ def _stays_far_from_zero(values: list[float]) -> bool:
     return bool(np.quantile(values, 0.05) > max(0.3 * statistics.median(values), 5 * grain))
 
 
+def _defaults_among(counts: Mapping[str, int]) -> dict[str, int]:
+    """The greatest value, if it comes again and again and far above values that hardly ever repeat."""
+    numbers = numbers_among(counts)
+    *others, top = sorted(numbers) or [0]
+    is_varied = len(others) > _ENOUGH_ROWS and numbers[top] >= max(3, 2 * statistics.median(numbers.values()))
+    stands_apart = is_varied and top > 1.25 * others[-1] > 0
+    return {cell: rows for cell, rows in counts.items() if stands_apart and top in numbers_among([cell])}
+
+
 def _ask_about_placeholders(proposal: Proposal, survey: Survey) -> None:
     file, long = proposal.profile.file, proposal.profile.long
     for channel in proposal.profile.channel:
         counts = survey.counts_of(channel) if is_pollutant(channel.parameter) else {}
         alike = {cell: rows for cell, rows in counts.items() if pattern("flags.placeholder").fullmatch(cell)}
+        defaults = _defaults_among(counts)
+        alike |= defaults
         # One alone may be chance. It is stored with a caution, like any value that is out of line.
         if sum(alike.values()) < 2:
             continue
         others = [value for value in (numbers_among(counts) - numbers_among(alike)).elements() if value > 0]
         least = (
-            min(_TIMES_THE_USUAL * statistics.median(others), _TIMES_THE_GREATEST * max(others))
+            min(
+                _TIMES_THE_USUAL * statistics.median(others),
+                max(others) * (1 if len(others) > 2 * _ENOUGH_ROWS else _TIMES_THE_GREATEST),
+            )
             if others
             else _LEAST_ALONE
         )
         cells = [
             cell
             for cell in alike
-            if abs(value := min(numbers_among([cell]), default=0)) > least
+            if (abs(value := min(numbers_among([cell]), default=0)) > least or cell in defaults)
             and value not in (*file.missing, *file.not_missing)
         ]
         column = long.value if long and channel.tag else channel.label

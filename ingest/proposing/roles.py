@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import replace
 
 from config import parameters
+from config.default_flags import OFF_WORDS, ON_WORDS
 from config.measures import MEASURES, find_measure
 from config.profile import LongForm, UnitColumns
 from config.question import Edit
@@ -35,7 +36,7 @@ def find_roles(proposal: Proposal) -> None:
 
 
 def _leave_side_block(proposal: Proposal) -> None:
-    """Statistics that stand beside the first rows, past an empty column."""
+    """Statistics or a legend that stand beside the first rows, past an empty column."""
     header = proposal.own_header
     gaps = (
         at
@@ -45,13 +46,16 @@ def _leave_side_block(proposal: Proposal) -> None:
     beside = () if proposal.profile.shape.times else header.columns[next(gaps, len(header.columns)) :]
     cells = [header.sample_of(name) for name in beside]
     labels = [
-        cell for own in (beside, *cells) for cell in own if is_summary_label(cell) or names_an_extreme(cell)
+        cell
+        for own in (beside, *cells)
+        for cell in own
+        if is_summary_label(cell) or names_an_extreme(cell) or re.match(r"\S{1,4} ?= ?[A-Za-z]", cell)
     ]
     rows = sum(not is_summary_label(next(filter(None, row.cells), "")) for row in header.sample)
     if len(labels) > 1 and max(map(len, cells)) * 1.2 < rows:
         proposal.set("file", short_rows=True)
         for name in beside:
-            proposal.leave(name, "is part of a summary")
+            proposal.leave(name, "is part of a summary or a legend")
 
 
 def _holds_us_states(proposal: Proposal, name: str) -> bool:
@@ -77,6 +81,9 @@ def _by_content(proposal: Proposal, name: str, heading: Heading) -> Heading | No
     )
     if is_of_units and proposal.named(Role.TAG):
         return Heading(Role.MEASURE) if any(len(cell) > 1 and find_measure(cell) for cell in cells) else None
+    # "Kiln" may as well head the kiln's state.
+    if heading.role == Role.UNIT and cells and not _are_names(cells):
+        return Heading(Role.OTHER if "0" in cells else Role.UNIT_STATE)
     # "Op Hour" is the hour of the day in EPA's files. Beside another time column, it is operating time.
     if (
         name in proposal.named(Role.TIME)
@@ -106,6 +113,11 @@ def _by_content(proposal: Proposal, name: str, heading: Heading) -> Heading | No
     return (
         replace(heading, role=Role.FLAG) if is_worded and parameters.is_pollutant(heading.substance) else None
     )
+
+
+def _are_names(cells: list[str]) -> bool:
+    states = [cell for cell in cells if cell.casefold() in ON_WORDS | OFF_WORDS | {"up"} and len(cell) > 1]
+    return len(states) * 2 < len(cells) and set(cells) != {"0", "1"}
 
 
 def _value_by_another_name(proposal: Proposal) -> list[str]:

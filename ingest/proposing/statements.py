@@ -13,7 +13,7 @@ from ingest.proposing.proposal import NotHourlyError, Proposal
 from ingest.reading.columns import locate
 from ingest.reading.furniture import row_key
 from ingest.reading.header import count_filled, is_number, text_of
-from ingest.reading.listed_periods import listed_rows
+from ingest.reading.listed_periods import heads_a_list, listed_rows
 from ingest.reading.shapes import CAPTION
 
 NOT_HOURLY = (
@@ -25,7 +25,9 @@ NOT_HOURLY = (
 def marks_multi_hour_averages(text: str) -> bool:
     """Not where it only describes a limit, as in "Limit: 0.2 lb/MMBtu, 30-day rolling"."""
     mark = pattern("reports.multi_hour").search(text[:300])
-    return mark is not None and not re.search(r"(?i)limit|permit|standard(?! time)", text[: mark.start()])
+    return mark is not None and not re.search(
+        r"(?i)limit|permit|not (to )?exceed|standard(?! time)", text[: mark.start()]
+    )
 
 
 def refuse_multi_hour(proposal: Proposal, texts: Iterable[str]) -> None:
@@ -75,11 +77,8 @@ def heed_titled_unit(proposal: Proposal, units: list[str], declared: str | None)
 
 def notice_period_list(proposal: Proposal, rows: Iterable[list[str]]) -> bool:
     """A list of outages may stand under the table, headed by one of `rows`. Says if it is newly found."""
-    is_likely = any(pattern("reports.list_start").fullmatch(cell) for cells in rows for cell in cells[:20])
-    if (
-        proposal.profile.shape.period_list
-        or not is_likely
-        or not listed_rows(proposal.grid, proposal.own_header)
+    if proposal.profile.shape.period_list or not (
+        any(map(heads_a_list, rows)) and listed_rows(proposal.grid, proposal.own_header)
     ):
         return False
     proposal.set("shape", period_list=True)

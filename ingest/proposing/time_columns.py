@@ -55,7 +55,13 @@ def find_time(proposal: Proposal) -> None:
     time, shape = proposal.profile.time, proposal.profile.shape
     names = [*time.timestamp, *time.date, *time.hour, shape.time or ""]
     names += proposal.header.columns[proposal.own_header.corner :][:1] * (shape.across in ("times", "hours"))
-    said = _words(" ".join(names))
+    # In a heading of prose, as in "Hour (0 = midnight to 1 am)", a small word says nothing of the edge.
+    said = {
+        word
+        for name in names
+        for word in _words(name)
+        if word not in ("to", "from") or read_heading(name).role == Role.TIME
+    }
     index = proposal.header.find(time.hour)
     cells = [] if index is None else proposal.header.sample_of(proposal.header.columns[index])[:3]
     if time.marks is None and (

@@ -94,6 +94,10 @@ def _voids(cell: str) -> bool:
     )
 
 
+def _is_of_time(cell: str) -> bool:
+    return cell[:1].isdigit() or bool(_names("reports.weekday", cell) or _names("reports.month", cell))
+
+
 def _may_matter(remark: str) -> bool:
     """All but what is plainly about something else, or about another day."""
     is_elsewhere = any(its.search(remark) for its in patterns("headings.harmless").values())
@@ -260,7 +264,9 @@ class _Column:
         heading, counts = self._heading, self._counts
         is_fractional = any(value % 1 for value in self._numbers)
         if heading.role in (Role.FLAG, Role.TIME) or not any(map(is_number, counts)):
-            return heading.role == Role.TIME or (is_fractional and len(self._numbers) > FEW_CODES)
+            # "From" may as well head the source of each value.
+            is_time = heading.role == Role.TIME and (not self._has_usual or _is_of_time(self._usual))
+            return is_time or (is_fractional and len(self._numbers) > FEW_CODES)
         has_unit = heading.measure is not None or bool(
             re.search(r"(?i)[(\[](?!min|h|0|y)\S+[)\]]", self._name)
         )

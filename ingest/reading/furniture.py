@@ -79,6 +79,8 @@ def _is_labelled(row: OddRow, columns: Columns) -> bool:
 def _is_words(row: OddRow, columns: Columns) -> bool:
     keys = [index for index in (columns.day, columns.facility) if index is not None and index < len(row.own)]
     # A line of a legend, such as "1 = Calibration" or "14,Calibration", is words too.
-    is_legend = count_filled(row.own) < 3 and re.search(r"=|^\d{1,3} [A-Za-z][a-z]{2}[a-z ]", row.text)
+    is_legend = count_filled(row.own) < 3 and re.search(
+        r"=|^\d{1,3} [A-Za-z][a-z]{2}[a-z ]|^\d{1,3} +[A-Z ,-]{4,}$", row.text
+    )
     has_key = any(row.cells[index][:1].isdigit() for index in keys) and not is_legend
     return not has_key and not any(is_number(row.cells[index]) for index in columns.values)

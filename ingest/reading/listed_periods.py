@@ -21,6 +21,7 @@ _MENTION = re.compile(
     r"|\b[0-2]\d[0-5]\d(?= ?(?:-|to|hrs))|(?<=\d{4}-)[0-2]\d[0-5]\d\b)",
     re.IGNORECASE,
 )
+_CLOCK_TIME = re.compile(r"\d:\d\d(?::\d\d)?(?: ?[ap]m\b)?", re.IGNORECASE)
 _WIDEST_LIST = 12
 _UP_TO = re.compile(r"\W*(-|–|to|through|thru|until)\W*", re.IGNORECASE)
 
@@ -65,17 +66,19 @@ def times_in(text: str) -> list[int]:
 def listed_rows(grid: Grid, header: Header) -> dict[int, str]:
     """The rows of any list under headings such as "From" and "To" in a table's body, as notes, by line."""
     notes: dict[int, str] = {}
-    own, end = {text_of(row.cells) for row in header.rows}, None
+    own, is_listing = {text_of(row.cells) for row in header.rows}, False
     for line, cells, _ in grid.rows(max(len(header.columns), _WIDEST_LIST)):
-        if end is not None and len(re.findall(r"\d:\d\d(?::\d\d)?", text_of(cells))) > 1:
-            notes[line] = text_of(["Listed from", *cells[:end], "to", *cells[end:]])
+        if is_listing and len(_CLOCK_TIME.findall(text := text_of(cells))) > 1:
+            notes[line] = "Listed from " + _CLOCK_TIME.sub(r"\g<0> to", text, count=1)
         elif line > header.last_line and not (any(cells) and is_rule(cells)):
-            is_heading = text_of(cells) not in own and any(
-                map(pattern("reports.list_start").fullmatch, cells)
-            )
-            ends = (at for at, cell in enumerate(cells) if pattern("reports.list_end").fullmatch(cell))
-            end = next(ends, None) if is_heading else None
+            is_listing = heads_a_list(cells) and text_of(cells) not in own
     return notes
+
+
+def heads_a_list(cells: list[str]) -> bool:
+    """On a printed page, the headings of another table stand in one cell."""
+    names = re.split(r"\s{2,}", "  ".join(cells[:20]))
+    return all(any(map(pattern(key).fullmatch, names)) for key in ("reports.list_start", "reports.list_end"))
 
 
 def _periods(text: str, order: DateOrder | None, near: int, *, is_row: bool) -> Iterator[Period]:

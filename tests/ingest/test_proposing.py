@@ -69,6 +69,7 @@ def test_an_ordinary_layout_needs_no_question(name):
         "GT2.CEMS.NOX_LBHR.1H",
         "12-AT-4101 NOx lb/hr",
         "NOXLBHR",
+        "K1_NOX_lb lb/hr",
         "FIX.K2_NOX_LBHR.F_CV",
         "Campus CHP|NOx Emission Rate (lb/h)",
         "SCR Outlet NOx lb/hr",
@@ -105,6 +106,7 @@ def test_a_word_that_changes_the_meaning_stops_a_tag(name):
         ("On-line minutes", 60, 45),
         ("Run Time", 60, 45),
         ("Kiln Run %", 100, 75),
+        ("% of Hour Online", 100, 75),
         ("Flame_On", True, False),
         ("kiln_running", "t", "f"),
         ("Engine1/Running", "true", "false"),
@@ -159,6 +161,8 @@ DOUBTS = {
             for time, value in ROWS
         )
     ),
+    "a source under a word of time": with_column("From", lambda t: flag(t, "AT-4410", "EF")),
+    "a state of 1 and 0 under the source's name": with_column("Boiler", lambda t: flag(t, 1, 0)),
     "a bypass": with_column("Bypass Damper", lambda t: flag(t, "SHUT", "OPEN")),
 }
 
@@ -171,8 +175,9 @@ def test_what_may_bear_on_validity_is_asked_and_each_choice_works(name):
     assert (results[0], results[-1]) == (all_but(CALIBRATION), all_but())
 
 
-def test_numbers_that_stand_for_no_reading_are_asked_about():
-    odd = {CALIBRATION: 8888.8, PARTIAL: 32767}
+@pytest.mark.parametrize("values", [(8888.8, 32767), (444.4, 444.4), (600,) * 5])
+def test_numbers_that_stand_for_no_reading_are_asked_about(values):
+    odd = dict(zip(TIMES[6::8], values, strict=False))
     content = lines("Date/Time,NOx lb/hr", lambda t: f"{t:%m/%d/%Y %H:%M},{odd.get(t, rate(t))}")
     (question,) = asked(content)
     assert [usable(answered(content, choice)) for choice in question.choices] == [
@@ -337,7 +342,14 @@ def test_two_clocks_in_one_row_are_not_a_time_for_each_tag(names):
 
 
 @pytest.mark.parametrize(
-    "saved", [str, lambda text: workbook({"S": [row.split(",") for row in text.splitlines()]})]
+    "saved",
+    [
+        str,
+        lambda text: workbook({"S": [row.split(",") for row in text.splitlines()]}),
+        lambda text: "".join(
+            "".join(f"{cell:20}" for cell in row.split(",")) + "\n" for row in text.splitlines()
+        ),
+    ],
 )
 @pytest.mark.parametrize("table", [("Date/Time", " "), ("Date,Hour", ",")])
 @pytest.mark.parametrize(
@@ -373,6 +385,23 @@ def test_days_in_a_row_settle_the_order_of_day_and_month():
         assert (read.hours()[0], words in read.notes) == ("03-04 05:00", True)
     for starts in ([(3, 4)], [(3, 4), (3, 6)]):
         assert asked(days("%m/%d/%Y", *starts))[0].code == "date_order"
+
+
+@pytest.mark.parametrize(
+    ("title", "day"),
+    [
+        ("Printed 03/14/2025", "03-04"),
+        ("Printed 14/04/2025", "04-03"),
+        ("For March 4, 2025", "03-04"),
+        ("Printed 2025-04-14", None),
+    ],
+)
+def test_a_date_in_the_title_settles_the_order_if_it_is_written_alike_or_is_the_same_day(title, day):
+    content = lines("Date/Time,NOx lb/hr", lambda t: f"03/04/2025 {t:%H:%M},5", DAYS[0], f"{title}\n\n")
+    if day:
+        assert Read(content).hours()[0] == f"{day} 05:00"
+    else:
+        assert asked(content)[0].code == "date_order"
 
 
 @pytest.mark.parametrize(

@@ -161,6 +161,11 @@ CONTAINERS = {
         "** HR = hour ending.  Missing = -999\nYEAR  MO  DY  HR   NOx(lb/hr)",
         lambda t: f"{t.year}  {t.month:2}  {t.day:2}  {t.hour + 1:2}   {flag(t, rate(t), -999):10}",
     ),
+    "printed, with a legend in two columns": lines(
+        "DATE         HOUR (00-23)   NOX LB/HR   MONITOR CODE",
+        lambda t: f"{t:%m-%d-%Y}             {t:%H}       {rate(t)}             {flag(t, '00', '13')}",
+        after="\nMONITOR CODES\n  00  VALID\n  13  CALIBRATION\n",
+    ),
     "a bar in each tag": lines("Source Tag,Time,Value", lambda t: f"Plant|NOx (lb/hr),{t},{_cell(t)}"),
     "semicolon in quotes": lines(
         "Date/Time,NOx lb/hr,Fuel", lambda t: f'{t:%m/%d/%Y %H:%M},{_cell(t)},"gas; oil; tyres|wood|coal"'
@@ -275,6 +280,14 @@ SHAPES = {
         "Name,Time,Value,UnitsAbbreviation", lambda t: f"NOx,{t},{_cell(t)},lb/h"
     ),
     "the unit of measure in each cell": lines("Time,NOx", lambda t: f"{t},{flag(t, f'{rate(t)} lb/hr', '')}"),
+    "a heading that explains its hours": timed(
+        "Date,Hour (0 = midnight to 1 am)", lambda t: f"{t:%m/%d/%Y},{t.hour}"
+    ),
+    "a title in several cells": "Example Mill,Kiln 2,Device D14\n"
+    + timed("Date,Time", lambda t: f"{t:%m/%d/%Y,%H:%M}"),
+    "labels and their values above": "Period:,January,Limit:,0.07 lb/ton\n"
+    + timed("Date,Time", lambda t: f"{t:%m/%d/%Y,%H:%M}"),
+    "a limit in the title": "NOx not to exceed 500 lb/hr (3-hr avg)\n\n" + timed("Time", str),
     "transposed": workbook(
         {"Day": [["Hour beginning", "Units", *TIMES], ["NOx mass rate", "lb/hr", *map(_cell, TIMES)]]}
     ),
@@ -362,6 +375,24 @@ CODES = {
     "a switch in a path": with_column("Cogen/CEMS/DataValid", lambda t: flag(t, "true", "false")),
     "flags before a reagent": with_column("Status,NH3 Flow (lb/hr)", lambda t: flag(t, "OK,90", "CAL,90")),
     "zero at no load": lines("Time,Load MW,NOx lb/hr", lambda t: f"{t},{flag(t, f'90,{rate(t)}', '0,0.0')}"),
+    "a state under the source's name": with_column("Process", lambda t: flag(t, "RUN", "DOWN")),
+    "an instrument's state": with_column(
+        "Instrument Status", lambda t: flag(t, "In Service", "Out of Service")
+    ),
+    "flags in braces": with_column("Status", lambda t: flag(t, "{ok}", "{fault}")),
+    "a monitor that operates": with_column(
+        "Source operating? (Y/N),Monitor operating? (Y/N)", lambda t: flag(t, "Y,Y", "Y,N")
+    ),
+    "a reason to exclude": with_column("1-Hr Exclusion", lambda t: flag(t, "", "Calibration")),
+    "a legend in the heading": with_column("Validity (K=valid; Z=invalid)", lambda t: flag(t, "K", "Z")),
+    "a legend of small signs": with_column(
+        "Sts", lambda t: flag(t, ".", "z"), after="\nSts:  . valid   z calibration   d unit down\n"
+    ),
+    "a legend beside the rows": with_column(
+        "Code,,Codes",
+        lambda t: flag(t, "", "Z") + ",," + {0: "Z = calibration", 1: "O = unit off"}.get(TIMES.index(t), ""),
+    ),
+    "flags before the diluent": with_column("CEMS Flag,CO2 %", lambda t: flag(t, ",11", "CAL,11")),
     "flag on an input": with_column("NOx ppm", lambda t: flag(t, 31.5, "CAL")),
 }
 LAYOUTS = CONTAINERS | SHAPES | CODES
