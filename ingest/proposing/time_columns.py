@@ -2,46 +2,47 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
-from itertools import pairwise
 
-from config.clock import DAY_SECONDS, HOUR_SECONDS
-from config.errors import UnreadableFileError
+from config.clock import HOUR_SECONDS
 from config.profile import Shape
 from config.vocabulary import pattern, patterns, words
-from config.wording import listed, quoted
-from ingest.proposing.header import across
+from config.wording import quoted
 from ingest.proposing.headings import Role, read_heading
 from ingest.proposing.proposal import NotHourlyError, Proposal
+from ingest.proposing.report_shape import captions_of_parts, find_shape, find_yearless
 from ingest.proposing.statements import NOT_HOURLY
-from ingest.reading.header import Header, NoTableError, count_filled, is_number
+from ingest.proposing.time_cells import (
+    UTC_WORDS,
+    edge_and_clock,
+    goes_round_the_clock,
+    has_time_of_day,
+    is_date,
+    is_stamp,
+    is_time,
+    mostly,
+    needs_turning,
+    seconds_between,
+    words_in,
+)
+from ingest.reading.header import Header, NoTableError, count_filled
 from ingest.reading.shapes import (
     CELL_DAY,
     CELL_HOUR,
     FULL_DATE,
     FULL_TIME,
-    NO_YEAR,
-    UNIX_TIME,
     date_of_sheet,
     stated_date,
-    stated_year,
-    without_count,
 )
 from ingest.reading.stamps import (
     date_first,
     is_compact_stamp,
     looks_like_date,
-    parse_date,
     parse_hour_range,
     range_ends,
-    split_stamp,
     time_of_day,
-    with_year,
 )
 
 _LAST_RESORT = {"report", "day", "op", "operating"}
-_A_LEAP_YEAR = "2024"
-_UTC = {"utc", "gmt"}
 _US_ZONE = re.compile("[ECMP][SD]T")
 
 
@@ -49,8 +50,8 @@ def find_time(proposal: Proposal) -> None:
     declared = proposal.declared.time
     if not (declared.timestamp or declared.date):
         if proposal.profile.shape.model_copy(update={"markings": False, "tags_beside": ()}) == Shape():
-            _find_shape(proposal)
-            _find_yearless(proposal)
+            find_shape(proposal)
+            find_yearless(proposal)
         _choose(proposal)
     time, shape = proposal.profile.time, proposal.profile.shape
     names = [*time.timestamp, *time.date, *time.hour, shape.time or ""]
@@ -59,7 +60,7 @@ def find_time(proposal: Proposal) -> None:
     said = {
         word
         for name in names
-        for word in _words(name)
+        for word in words_in(name)
         if word not in ("to", "from") or read_heading(name).role == Role.TIME
     }
     index = proposal.header.find(time.hour)
@@ -84,114 +85,6 @@ def find_time(proposal: Proposal) -> None:
         proposal.evidence["order"] = "its heading says so"
 
 
-def _find_shape(proposal: Proposal) -> None:
-    header = proposal.header
-    if kind := across(header.rows[-1].cells if header.rows else (), header.sample[:3]):
-        if kind == "times":
-            _refuse_long_columns(header)
-        proposal.set("shape", across=kind)
-        return
-    size = _size_of_parts(header)
-    captions = _captions_of_parts(header, size) if size else []
-    has_days = bool(captions) and all(stated_date(caption, whole=True) for caption in captions)
-    if size and not has_days and not _go_on_from(header, size):
-        size, captions = None, []
-    if size and (has_days or not captions):
-        proposal.set("shape", repeats_after=size)
-        return
-    stamped = [
-        name
-        for name, after in zip(header.columns, header.columns[1:], strict=False)
-        if len(set(cells := header.sample_of(name))) > min(2, len(header.sample) - 1)
-        and _mostly(cells, looks_like_date) and any(map(_has_time_of_day, cells))
-        and not _mostly(header.sample_of(after), looks_like_date) and any(map(is_number, header.sample_of(after)))
-        and not pattern("reports.event").search(name) and not proposal.heading(name).words & words("headings.ending")
-    ]  # fmt: skip
-    # Headings that differ on the edge or the clock give one row's time in two ways.
-    if len(stamped) > 1 and len(set(map(_edge_and_clock, stamped))) == 1:
-        proposal.set("shape", times=tuple(stamped))
-    elif captions:
-        raise UnreadableFileError(
-            f"It has tables side by side, headed {listed(map(quoted, captions), 3)}. Save each as a file of its "
-            f"own. If they are one table of one unit, set repeats_after = {size} under [shape] in a profile."
-        )
-
-
-def _words(name: str) -> set[str]:
-    return set(re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()))
-
-
-def _edge_and_clock(name: str) -> tuple[bool, bool]:
-    return bool(_words(name) & words("headings.beginning")), bool(_words(name) & _UTC)
-
-
-def _find_yearless(proposal: Proposal) -> None:
-    header = proposal.header
-    samples = {name: header.sample_of(name) for name in proposal.names}
-    if proposal.profile.shape.across or any(_mostly(cells, looks_like_date) for cells in samples.values()):
-        return
-    for name, cells in samples.items():
-        is_of_time = proposal.heading(name).role == Role.TIME or _mostly(cells, lambda cell: ":" in cell)
-        if is_of_time and _mostly(cells, lambda cell: bool(with_year(cell, _A_LEAP_YEAR))):
-            if not (year := stated_year(header.title_lines)):
-                raise NoTableError(NO_YEAR.format(quoted(name)))
-            proposal.set("shape", yearless=name)
-            proposal.notes.append(f"Its dates are taken to be in {year}, as its titles say.")
-            return
-
-
-def _size_of_parts(header: Header) -> int | None:
-    """The columns of each part of a table that is printed side by side, with any empty one between them."""
-    names = ["" if header.is_unnamed(at) else without_count(name) for at, name in enumerate(header.columns)]
-    for size in range(2, len(names) // 2 + 2):
-        repeated = names[:size] * -(-len(names) // size)
-        if size < len(names) and repeated[: len(names)] == names and not any(repeated[len(names) :]):
-            return size
-    return None
-
-
-def _captions_of_parts(header: Header, size: int) -> list[str]:
-    """Titles such as "Unit 1" and "Unit 2", one over each part, which say that they are not one table."""
-    starts = list(range(0, len(header.columns), size))
-    for row in header.titles:
-        filled, said = [at for at, cell in enumerate(row.cells) if cell], " ".join(row.cells).split()
-        each, over = divmod(len(said), len(starts))
-        captions = [" ".join(said[n * each : (n + 1) * each]) for n in range(len(starts))]
-        if filled and [at - filled[0] for at in filled] == starts and len(row.cells) > size:
-            captions = [row.cells[at] for at in filled]
-        elif over or each < 2 or len(set(said[::each])) > 1:
-            continue
-        if len(set(captions)) > 1:
-            return captions
-    return []
-
-
-def _refuse_long_columns(header: Header) -> None:
-    """In a transposed sheet, a row may say when each column's period ends."""
-    for row in header.sample:
-        if row.cells and read_heading(row.cells[0]).words & words("headings.ending"):
-            pairs = [
-                pair for pair in zip(header.columns, row.cells, strict=False) if looks_like_date(pair[1])
-            ]
-            spans = Counter(_span(*pair) or 0 for pair in pairs)
-            if any(span > HOUR_SECONDS and count > len(pairs) / 2 for span, count in spans.items()):
-                raise NotHourlyError(
-                    f"From its heading to {quoted(row.cells[0])} is over an hour, so each column is {NOT_HOURLY}."
-                )
-
-
-def _go_on_from(header: Header, size: int) -> bool:
-    """Whether the second part has other times than the first. With the same times it is another unit."""
-    times = [at for at in range(size) if read_heading(header.columns[at]).role == Role.TIME]
-    rows = [
-        row.cells
-        for row in header.sample
-        if len(row.cells) > size + max(times, default=0) and any(map(is_number, row.cells))
-    ]
-    left, right = ({tuple(cells[at + start] for at in times) for cells in rows} for start in (0, size))
-    return len(left & right) * 4 < len(left)
-
-
 def _choose(proposal: Proposal) -> None:
     header, headings, shape = proposal.header, proposal.open_headings(), proposal.profile.shape
     samples = {name: header.sample_of(name) for name in headings}
@@ -202,7 +95,7 @@ def _choose(proposal: Proposal) -> None:
         if its.fullmatch(name.replace("_", " "))
     }
     parts |= {"day": CELL_DAY} if shape.across == "days" else {}
-    starts = _starts_of_rows(header, [name for name in headings if _mostly(samples[name], _is_stamp)])
+    starts = _starts_of_rows(header, [name for name in headings if mostly(samples[name], is_stamp)])
     named = [
         name
         for name, heading in headings.items()
@@ -212,7 +105,7 @@ def _choose(proposal: Proposal) -> None:
     named.sort(
         key=lambda name: (
             bool(headings[name].words & words("headings.ending")),
-            not headings[name].words & _UTC,
+            not headings[name].words & UTC_WORDS,
             name not in starts,
         )
     )
@@ -222,30 +115,30 @@ def _choose(proposal: Proposal) -> None:
         for name, heading in headings.items()
         if heading.role in (Role.OTHER, Role.UNIT, Role.TAG, Role.MEASURE, Role.FACILITY)
     ]
-    dates = [name for name in named if _mostly(samples[name], _is_date)]
+    dates = [name for name in named if mostly(samples[name], is_date)]
     dates = dates or [
         name
         for name in unnamed
         if (
-            _mostly(samples[name], looks_like_date)
-            or _mostly(samples[name], is_compact_stamp)
-            or _mostly(samples[name], lambda cell: date_first(cell) != cell)
-            or (_words(name) & words("headings.time") and _mostly(samples[name], _needs_turning))
+            mostly(samples[name], looks_like_date)
+            or mostly(samples[name], is_compact_stamp)
+            or mostly(samples[name], lambda cell: date_first(cell) != cell)
+            or (words_in(name) & words("headings.time") and mostly(samples[name], needs_turning))
         )
         and len(samples[name]) * 30 > len(header.sample)
         # When a row was stored or printed is not the time that it is about.
         and not pattern("reports.printing").search(name.replace("_", " "))
     ]
     hours = [
-        name for name in named if name not in (*dates, *parts.values()) and _mostly(samples[name], _is_time)
+        name for name in named if name not in (*dates, *parts.values()) and mostly(samples[name], is_time)
     ]
     hours = hours or [
         name
         for name in unnamed
         if name not in dates
         and (
-            _mostly(samples[name], lambda cell: ":" in cell and _is_time(cell))
-            or (_words(name) & words("headings.time") and _goes_round_the_clock(samples[name]))
+            mostly(samples[name], lambda cell: ":" in cell and is_time(cell))
+            or (words_in(name) & words("headings.time") and goes_round_the_clock(samples[name]))
         )
     ]
     hours.sort(key=lambda name: not any(":" in cell for cell in samples[name]))
@@ -256,7 +149,7 @@ def _choose(proposal: Proposal) -> None:
     stamps = [
         name
         for name in dates
-        if sum(map(_has_time_of_day, samples[name])) > len(samples[name]) / 3 * bool(hours)
+        if sum(map(has_time_of_day, samples[name])) > len(samples[name]) / 3 * bool(hours)
     ]
     if shape.across == "times":
         day, hour = CELL_DAY, None
@@ -295,7 +188,7 @@ def _starts_of_rows(header: Header, stamped: list[str]) -> list[str]:
         return sum(0 < span <= HOUR_SECONDS for span in spans) > 0.9 * len(spans)
 
     return [
-        name for name in stamped if _edge_and_clock(name)[0] and any(leads(name, other) for other in stamped)
+        name for name in stamped if edge_and_clock(name)[0] and any(leads(name, other) for other in stamped)
     ]
 
 
@@ -303,7 +196,7 @@ def _spans(header: Header, start: str, end: str) -> list[int]:
     """Seconds from one column to the other, in each sample row that has a time in both."""
     at = header.columns.index(start), header.columns.index(end)
     pairs = ([row.cells[index] for index in at] for row in header.sample if len(row.cells) > max(at))
-    return [span for pair in pairs if (span := _span(*pair)) is not None]
+    return [span for pair in pairs if (span := seconds_between(*pair)) is not None]
 
 
 def _date_elsewhere(
@@ -314,14 +207,14 @@ def _date_elsewhere(
         name for name, heading in proposal.open_headings().items() if "date" in heading.words and name != hour
     ]
     day = next(
-        (name for name in (parts.get("day"), *counted) if name and _mostly(samples[name], str.isdigit)), None
+        (name for name in (parts.get("day"), *counted) if name and mostly(samples[name], str.isdigit)), None
     )
     if day and "year" in parts:
         return {key: parts[key] for key in ("year", "month") if key in parts} | {"day": day}
     header, found = proposal.header, {"day": day} if day else {}
     lines = [
         *header.title_lines,
-        *_captions_of_parts(proposal.own_header, proposal.profile.shape.repeats_after or len(header.columns)),
+        *captions_of_parts(proposal.own_header, proposal.profile.shape.repeats_after or len(header.columns)),
         *(" ".join(row.cells) for row in proposal.own_header.sample[:2] if count_filled(row.cells) < 3),
     ]
     in_title = next(filter(None, (stated_date(line, whole=not day) for line in reversed(lines))), "")
@@ -350,7 +243,7 @@ def _tidied(proposal: Proposal, name: str, parts: dict[str, str]) -> dict[str, s
     ):
         del found["minute"]
     ends = list(filter(None, map(range_ends, dict.fromkeys(cells)))) if not found else []
-    spans = Counter(_span(*pair) for pair in ends)
+    spans = Counter(seconds_between(*pair) for pair in ends)
     span, count = next(iter(spans.most_common(1)), (0, 0))
     is_range = count > 1 and count >= 0.8 * len(ends) and len({time_of_day(start) for start, _ in ends}) > 1
     if is_range and (span or 0) > HOUR_SECONDS:
@@ -359,14 +252,14 @@ def _tidied(proposal: Proposal, name: str, parts: dict[str, str]) -> dict[str, s
         proposal.set("time", marks=proposal.declared.time.marks or "beginning")
         proposal.evidence["marks"] = "each row's range begins then"
         return {"time": name}
-    return found | {"time": name} if found or _mostly(cells, _needs_turning) else {}
+    return found | {"time": name} if found or mostly(cells, needs_turning) else {}
 
 
 def _refuse_long_spans(proposal: Proposal, start: str) -> None:
     """Rows may begin an hour apart and each end three hours later."""
     header = proposal.header
     for end, heading in proposal.open_headings().items():
-        is_same_clock = heading.words & _UTC == proposal.heading(start).words & _UTC
+        is_same_clock = heading.words & UTC_WORDS == proposal.heading(start).words & UTC_WORDS
         if heading.role == Role.TIME and heading.words & words("headings.ending") and is_same_clock:
             spans = Counter(_spans(header, start, end))
             # A report's own end is the same on every row, so the spans up to it all differ.
@@ -374,47 +267,3 @@ def _refuse_long_spans(proposal: Proposal, start: str) -> None:
                 raise NotHourlyError(
                     f"From {quoted(start)} to {quoted(end)} is over an hour, so each row is {NOT_HOURLY}."
                 )
-
-
-def _span(start: str, end: str) -> int | None:
-    """Seconds between two times of day, where the same time on another date counts as one day."""
-    first, last = time_of_day(start), time_of_day(end)
-    return (
-        None
-        if first is None or last is None
-        else (last - first) % DAY_SECONDS or DAY_SECONDS * (start != end)
-    )
-
-
-def _mostly(cells: list[str], test: Callable[[str], bool]) -> bool:
-    with_digits = [cell for cell in cells if any(map(str.isdigit, cell))]
-    return bool(with_digits) and sum(map(test, with_digits)) >= len(with_digits) / 3
-
-
-def _goes_round_the_clock(cells: list[str]) -> bool:
-    times = [time for cell in cells if (time := time_of_day(cell)) is not None]
-    steps = [(later - earlier) % DAY_SECONDS for earlier, later in pairwise(times) if later != earlier]
-    return steps.count(HOUR_SECONDS) > max(0.8 * len(steps), 5)
-
-
-def _needs_turning(cell: str) -> bool:
-    """A time before its date, or seconds since 1970."""
-    return bool(UNIX_TIME.fullmatch(cell)) or date_first(cell) != cell
-
-
-def _is_stamp(cell: str) -> bool:
-    return looks_like_date(cell) and _has_time_of_day(cell)
-
-
-def _is_date(cell: str) -> bool:
-    return parse_date(split_stamp(cell)[0], six_digits=len(cell) == 6) is not None or _needs_turning(cell)
-
-
-def _is_time(cell: str) -> bool:
-    return time_of_day(cell) is not None or bool(re.fullmatch(r"0?[.,]\d+", cell))
-
-
-def _has_time_of_day(cell: str) -> bool:
-    day_text, time_text = split_stamp((range_ends(cell) or [cell])[0])
-    day = parse_date(day_text)
-    return _needs_turning(cell) or (day is not None and bool(day.seconds or time_of_day(time_text)))
