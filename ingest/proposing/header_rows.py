@@ -46,54 +46,7 @@ def _is_clear_name(cell: str) -> bool:
 
 
 def header_around(head: list[Row], anchor: int, time_column: int, most_rows: int, labels: str) -> Header:
-    def continues(row: Row) -> bool:
-        beside_time = any(cell for column, cell in enumerate(row.cells) if column not in (0, time_column))
-        return beside_time and not is_data(row) and not any(map(is_number, row.cells))
-
-    def tops(row: Row) -> bool:
-        over_time = row.cells[time_column] if time_column < len(row.cells) else ""
-        names_data = any(_is_clear_name(cell) for cell in row.cells[1:])
-        is_full = count_filled(row.cells) > 2 and ":" not in "".join(row.cells)
-        # Each tag stands over its own column of times.
-        filled = [at for at, cell in enumerate(row.cells) if cell]
-        heads_parts = len(filled) > 1 and len({tuple(head[anchor].cells[at : at + 1]) for at in filled}) == 1
-        fits = (
-            heads_parts
-            or is_labelled(row, labels)
-            or (names_data and is_full if over_time else names_data or is_full)
-        )
-        is_title = is_a_statement(row) and count_filled(head[anchor].cells) > 2
-        # As "Mill, Kiln 2, Hourly averages" is: a few cells from the left that name no quantity.
-        is_title = is_title or (
-            filled == list(range(len(filled)))
-            and len(filled) < count_filled(head[anchor].cells)
-            and not is_labelled(row, labels)
-            and not any(
-                its.substance or its.measure or its.other_quantity for its in map(read_heading, row.cells)
-            )
-            and not all(map(unit_named_by, filter(None, row.cells[1:])))
-        )
-        return continues(row) and fits and not is_title
-
-    below = anchor
-    rows = [head[anchor]]
-    while (below := below + 1) < len(head) and len(rows) < most_rows:
-        if not is_rule(head[below].cells):
-            # A line of the title block may begin as the header does, or be a label and its value.
-            is_anew = count_filled(head[anchor].cells) == 2 < count_filled(head[below].cells) or (
-                head[below].cells[time_column : time_column + 1]
-                == head[anchor].cells[time_column : time_column + 1]
-            )
-            is_apart = head[below].line > rows[-1].line + 1 and not any(
-                map(any, (row.cells for row in head[anchor + 1 : below]))
-            )
-            if (
-                not continues(head[below])
-                or head[below].cells == head[anchor].cells
-                or (is_anew and is_apart)
-            ):
-                break
-            rows.append(head[below])
+    rows, below = _rows_from(head, anchor, time_column, most_rows)
     for above in reversed(range(anchor)):
         if not any((row := head[above]).cells):
             continue
@@ -101,16 +54,12 @@ def header_around(head: list[Row], anchor: int, time_column: int, most_rows: int
         is_attached = head[above + 1] is rows[0] or (
             is_labelled(row, labels) and count_filled(row.cells) >= count_filled(rows[0].cells) > 2
         )
-        if len(rows) == most_rows or not (is_attached and tops(row)):
+        if len(rows) == most_rows or not (is_attached and _tops(row, head[anchor], time_column, labels)):
             break
         rows.insert(0, row)
     is_wide, lines = labels == REACHES[1][1], [row.line for row in rows]
-    dated = [
-        column
-        for row in [row for row in head[below : below + 2] if any(map(looks_like_date, row.cells))][:1]
-        for column, cell in enumerate(row.cells)
-        if looks_like_date(cell)
-    ]
+    first = next((row.cells for row in head[below : below + 2] if any(map(looks_like_date, row.cells))), [])
+    dated = [column for column, cell in enumerate(first) if is_wide and looks_like_date(cell)]
 
     def unlabelled(row: Row) -> Row:
         """A label heads no column. Nor does a tag that stands over the times of its values."""
@@ -120,7 +69,7 @@ def header_around(head: list[Row], anchor: int, time_column: int, most_rows: int
             row.line < head[anchor].line or (time_column == 0 and (is_wide or row is head[anchor]))
         ):
             cells[0] = ""
-        for column in (column for column in dated if is_wide and column < len(cells)):
+        for column in (column for column in dated if column < len(cells)):
             if pattern(labels).fullmatch(cells[column]):
                 cells[column] = ""
             elif read_heading(cells[column]).role != Role.TIME and not any(cells[column + 1 : column + 2]):
@@ -129,24 +78,67 @@ def header_around(head: list[Row], anchor: int, time_column: int, most_rows: int
 
     def says_nothing(row: Row) -> bool:
         """As "Server" does, with the same word over each column."""
-        said = {read_heading(cell) for cell in row.cells[1:] if cell}
+        said = list(filter(None, row.cells[1:]))
+        is_alike = is_wide and is_labelled(row, labels) and len(set(said)) == 1 < len(said)
         return (
-            is_wide
-            and is_labelled(row, labels)
-            and len(said) == 1 < count_filled(row.cells[1:])
-            and not any(
-                its.role != Role.OTHER
-                or its.measure
-                or its.is_multi_hour
-                or its.other_quantity
-                or its.unit
-                or its.words & words("headings.reworked")
-                for its in said
-            )
+            is_alike
+            and read_heading(said[0]).role == Role.OTHER
+            and not (_bears_on_a_value(said[0]) or unit_named_by(said[0]))
         )
 
     named = [unlabelled(row) for row in rows if row is head[anchor] or not says_nothing(row)]
     return Header.at(head, column_names(named, time_column), lines, lines[-1])
+
+
+def _rows_from(head: list[Row], anchor: int, time_column: int, most_rows: int) -> tuple[list[Row], int]:
+    """The header's rows from `anchor` down, and the place of the row after them."""
+    rows, below, own = [head[anchor]], anchor, head[anchor].cells
+    while (below := below + 1) < len(head) and len(rows) < most_rows:
+        if is_rule((row := head[below]).cells):
+            continue
+        # A line of the title block may begin as the header does, or be a label and its value.
+        is_anew = count_filled(own) == 2 < count_filled(row.cells) or (
+            row.cells[time_column : time_column + 1] == own[time_column : time_column + 1]
+        )
+        is_apart = row.line > rows[-1].line + 1 and not any(
+            any(one.cells) for one in head[anchor + 1 : below]
+        )
+        if not _has_names(row, time_column) or row.cells == own or (is_anew and is_apart):
+            break
+        rows.append(row)
+    return rows, below
+
+
+def _has_names(row: Row, time_column: int) -> bool:
+    beside_time = any(cell for column, cell in enumerate(row.cells) if column not in (0, time_column))
+    return beside_time and not is_data(row) and not any(map(is_number, row.cells))
+
+
+def _tops(row: Row, anchor: Row, time_column: int, labels: str) -> bool:
+    """Whether a row above the header is part of it, and not a title."""
+    filled, width = [at for at, cell in enumerate(row.cells) if cell], count_filled(anchor.cells)
+    if not _has_names(row, time_column) or (is_a_statement(row) and width > 2):
+        return False
+    # Each tag may stand over its own column of times.
+    if is_labelled(row, labels) or len({tuple(anchor.cells[at : at + 1]) for at in filled}) == 1 < len(
+        filled
+    ):
+        return True
+    # As in "Mill, Kiln 2, Hourly averages": a few cells from the left that say nothing of a value.
+    names_units = all(map(unit_named_by, filter(None, row.cells[1:])))
+    if filled[-1] < len(filled) < width and not names_units and not any(map(_bears_on_a_value, row.cells)):
+        return False
+    names_data, is_full = (
+        any(map(_is_clear_name, row.cells[1:])),
+        len(filled) > 2 and ":" not in "".join(row.cells),
+    )
+    return names_data and is_full if time_column in filled else names_data or is_full
+
+
+def _bears_on_a_value(cell: str) -> bool:
+    its = read_heading(cell)
+    is_reworked = its.other_quantity or its.is_multi_hour or its.words & words("headings.reworked")
+    return bool(its.substance or its.measure or is_reworked)
 
 
 def column_names(rows: list[Row], time_column: int) -> tuple[str, ...]:
