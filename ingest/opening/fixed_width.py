@@ -16,7 +16,7 @@ _MOST_HEADER_LINES = 5
 _NAMED_DAY = re.compile(rf"\s*({regex('reports.month')}|{regex('reports.weekday')}).*\d:\d\d", re.IGNORECASE)
 _NAME_THEN_DATE = re.compile(rf"[^:]{{2,80}}?\s(?={regex('reports.whole_date')})", re.IGNORECASE)
 _NAMED_ROW = re.compile(rf"{_NAME_THEN_DATE.pattern}.*  -?\d+\.\d+(\s|$)", re.IGNORECASE)
-_WORD = re.compile(r"\S+")
+_WORD = re.compile(r"\d\d?:\d\d\S* [AP]M\b|\S+")
 _CAPTION = re.compile(r"\s*[-=*]{2,} ?\w[^-=*]*[-=*]{2,}\s*")
 _PHRASE = re.compile(r"\S+(?: \S+)*")
 
@@ -36,8 +36,8 @@ def fixed_width_grid(name: str, raw_lines: Callable[[], Iterable[str]], encoding
         return (line.replace("\f", "").expandtabs() for line in raw_lines())
 
     sample = list(islice(lines(), _LINES_TO_MEASURE))
-    first = _first_row(sample)
-    rows, headings = _own_rows(sample[first:]), _headings(sample[:first])
+    places = _own_rows(sample)
+    rows, headings = [sample[place] for place in places], _headings(sample[: min(places, default=0)])
     spans = _spans(rows, headings)
     is_lined_up = any("  " in line.strip() for line in (*rows, *headings))
     # Where single spaces part the cells, one heading may stand for a date and its time.
@@ -73,24 +73,21 @@ def _is_like_one_of(headings: list[str], line: str) -> bool:
     return any(len(its) == len(own) > 1 and min(map(_overlap, own, its)) > 0 for its in others)
 
 
-def _first_row(lines: list[str]) -> int:
-    """A title may look like data too, but not two in a row."""
-    is_data = [is_data_line(line) for line in lines if line.strip()]
-    places = [place for place, line in enumerate(lines) if line.strip()]
-    pairs = (place for place, one, other in zip(places, is_data, is_data[1:], strict=False) if one and other)
-    return next(pairs, places[len(is_data) - 1 - is_data[::-1].index(True)] if any(is_data) else 0)
+def _own_rows(lines: list[str]) -> list[int]:
+    """The places of the table's rows. Not those of a title, a legend or a short list, though they have figures too."""
 
+    def forms(group: list[int]) -> set[str]:
+        return {re.sub(r"[\d.,]+", "0", " ".join(lines[place].split()[:3])) for place in group}
 
-def _own_rows(lines: list[str]) -> list[str]:
-    """Without a legend or a short list under the table, which is lined up in its own way."""
-
-    def forms(group: list[str]) -> set[str]:
-        return {re.sub(r"[\d.,]+", "0", " ".join(line.split()[:3])) for line in group}
-
-    groups = [list(group) for is_data, group in groupby(lines, is_data_line) if is_data]
-    while len(groups) > 1 and len(groups[-1]) < 12 and not forms(groups[-1]) & forms(groups[0]):
-        groups.pop()
-    return list(chain.from_iterable(groups))
+    filled = (place for place, line in enumerate(lines) if line.strip())
+    groups = [
+        list(group) for is_data, group in groupby(filled, lambda at: is_data_line(lines[at])) if is_data
+    ]
+    usual = forms(max(groups[::-1], key=len, default=[]))
+    own = [group for group in groups if len(group) >= 12 or forms(group) & usual]
+    # A title may look like a row, but not two in a row.
+    first = next((at for at, group in enumerate(own) if len(group) > 1), -1)
+    return list(chain.from_iterable(own[first:]))
 
 
 def _headings(above: list[str]) -> list[str]:
@@ -135,7 +132,13 @@ def _spans(rows: list[str], headings: list[str]) -> list[Span]:
             )
             and not {place - 1, place} <= named
         )
-        if joined and (is_time_after_date or (place not in named and span[0] - joined[-1][1] < 4)):
+        is_next_stamp = joined and any(
+            ":" in line[slice(*joined[-1])] and pattern("reports.whole_date").fullmatch(line[slice(*span)])
+            for line in rows[:3]
+        )
+        if joined and (
+            is_time_after_date or (place not in named and span[0] - joined[-1][1] < 4 and not is_next_stamp)
+        ):
             joined[-1] = (joined[-1][0], span[1])
         else:
             joined.append(span)

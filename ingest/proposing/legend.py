@@ -22,6 +22,7 @@ Legend = dict[str, str]
 _CODE = r"[^\s=,;:()\[\]]{1,12}"
 _ENTRY = re.compile(
     rf"(?:^|(?<=[\s,;:(]))(?:(?P<equals>{_CODE})\s*=|(?P<dash>[^\s,;:a-z]{{1,5}})\s+[-–]\s|(?P<colon>[A-Z\d<>]{{1,3}}):\s"
+    r"|(?P<angled><[A-Z]{1,3}>)\s"
     rf"|\[(?P<bracket>[A-Z\d]{{1,3}})\]\s|(?P<mark>{regex('flags.footnote')})\s*(?=[A-Za-z]{{3}}))"
 )
 # As in "V valid   C calibration" or "Codes: 00 Data valid, 14 Calibration".
@@ -64,7 +65,12 @@ def find_legend(proposal: Proposal) -> Legend:
                     proposal.set(
                         "file", missing=tuple(dict.fromkeys((*proposal.profile.file.missing, float(text))))
                     )
-    # Two lists may give one code different meanings.
+    # Two lists may give one code different meanings, which matters only if one of them may be valid.
+    meanings |= {
+        code: {"invalid"}
+        for code, keys in meanings.items()
+        if len(keys) > 1 and not keys & {None, "valid", "noted"}
+    }
     return {code: key for code, keys in meanings.items() if len(keys) == 1 and (key := keys.pop())}
 
 
@@ -72,7 +78,9 @@ def explained(text: str) -> str | None:
     """None if it is unclear, as in "calibration ran, and the hour is valid"."""
     text = text.strip(" ,;.)")
     key = next((key for key, its in patterns("flags.explained").items() if its.search(text)), None)
-    is_vouched_for = re.search(r"(?i)(?<!not )(?<!not a )\bvalid\b|\bsome\b|\bstill\b|\bincluded\b", text)
+    is_vouched_for = re.search(
+        r"(?i)(?<!not )(?<!not a )\bvalid\b|\bsome\b|\bstill\b|(?<!not )\bincluded\b", text
+    )
     return None if is_vouched_for and key not in ("valid", "noted") else key
 
 

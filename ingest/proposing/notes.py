@@ -30,14 +30,17 @@ def ask_about_notes(proposal: Proposal, survey: Survey, timeline: Timeline | Non
     among -= {*proposal.header.title_lines, *(row.text for row in scan.furniture)}
 
     def casts_doubt(line: str) -> bool:
-        if not pattern("reports.trouble").search(line) or pattern("reports.planned").search(line):
+        is_an_event = line in among and not is_summary_label(line)
+        is_telling = pattern("reports.trouble").search(line) or (
+            is_an_event and pattern("reports.monitor").search(line)
+        )
+        if not is_telling or pattern("reports.planned").search(line):
             return False
         if periods_of_notes([line], proposal.profile.time.order, timeline.local_span[0]):
             return False
         if times := times_in(line):
             hours = timeline.local_starts[survey.usable_rows() & timeline.keep] % DAY_SECONDS // HOUR_SECONDS
             return bool(np.isin(times[0] // HOUR_SECONDS, hours))
-        is_an_event = line in among and not is_summary_label(line)
         return is_an_event or bool(pattern("reports.loose_time").search(line))
 
     lines = [line for line in (*scan.remarks, *prose) if len(re.findall("[A-Za-z]{2,}", line)) > 2]

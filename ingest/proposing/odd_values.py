@@ -112,7 +112,12 @@ def _ask_about_placeholders(proposal: Proposal, survey: Survey) -> None:
         least = (
             min(
                 _TIMES_THE_USUAL * statistics.median(others),
-                max(others) * (1 if len(others) > 2 * _ENOUGH_ROWS else _TIMES_THE_GREATEST),
+                max(others)
+                * (
+                    1
+                    if len(set(others)) > 2 * _ENOUGH_ROWS - 2 and is_pollutant_mass(channel.stored_as)
+                    else _TIMES_THE_GREATEST
+                ),
             )
             if others
             else _LEAST_ALONE

@@ -82,7 +82,7 @@ def _by_content(proposal: Proposal, name: str, heading: Heading) -> Heading | No
     if is_of_units and proposal.named(Role.TAG):
         return Heading(Role.MEASURE) if any(len(cell) > 1 and find_measure(cell) for cell in cells) else None
     # "Kiln" may as well head the kiln's state.
-    if heading.role == Role.UNIT and cells and not _are_names(cells):
+    if heading.role in (Role.UNIT, Role.FACILITY) and cells and not _are_names(cells):
         return Heading(Role.OTHER if "0" in cells else Role.UNIT_STATE)
     # "Op Hour" is the hour of the day in EPA's files. Beside another time column, it is operating time.
     if (
@@ -116,7 +116,11 @@ def _by_content(proposal: Proposal, name: str, heading: Heading) -> Heading | No
 
 
 def _are_names(cells: list[str]) -> bool:
-    states = [cell for cell in cells if cell.casefold() in ON_WORDS | OFF_WORDS | {"up"} and len(cell) > 1]
+    states = [
+        cell
+        for cell in cells
+        if cell.casefold() in ON_WORDS | OFF_WORDS | {"up", "in operation", "in service"} and len(cell) > 1
+    ]
     return len(states) * 2 < len(cells) and set(cells) != {"0", "1"}
 
 

@@ -70,7 +70,7 @@ def as_listed(proposal: Proposal, tag: str) -> Heading | None:
     if own.other_quantity or own.is_multi_hour:
         return None
     for row in (*proposal.own_header.titles, *(row for sheet in proposal.grid.beside for row in sheet.head)):
-        if said := re.search(rf"(?:^\W*|  ){re.escape(tag)}\s*[=:–-]?\s+(.+)", "  ".join(row.cells)):
+        if said := re.search(rf"(?:^\W*|  |; ){re.escape(tag)}\s*[=:–-]?\s+([^;]+)", "  ".join(row.cells)):
             cells = re.split(r"\s{2,}", said[1].strip())
             measure = next(filter(find_measure, cells[:3]), "")
             its = read_heading(f"{tag} {measure}" if cells[0] == measure else f"{cells[0]} {measure}")
