@@ -27,8 +27,8 @@ def ask_about_codes(
     usual = "" if counts[""] * 3 > counts.total() else counts.most_common(1)[0][0]
     others = telling or [cell for cell, _ in counts.most_common() if cell and cell != usual] or [usual]
 
-    def valid_only(cell: str) -> Edit:
-        own = {"valid": [cell], "blank": "invalid"} if cell else {"blank": "valid"}
+    def valid_only(cell: str, *more: str) -> Edit:
+        own = {"valid": [cell, *more], "blank": "invalid"} if cell else {"blank": "valid"}
         edit: Edit = {"codes": [{"column": name, "of": of, "other": "invalid"} | own]}
         return edit | {"shape": {"markings": True}} if markings_of else edit
 
@@ -36,6 +36,15 @@ def ask_about_codes(
         f"Only rows with {quoted(cell) if cell else 'nothing'} there are valid": valid_only(cell)
         for cell in ([usual, others[0]] if len(counts) == 2 else [usual])
     }
+    if (
+        len(counts) > 2
+        and usual
+        and counts[second := counts.most_common(2)[1][0]] * 4 > counts.total()
+        and second not in ("", usual)
+    ):
+        choices[f"Only rows with {quoted(usual)} or {quoted(second)} there are valid"] = valid_only(
+            usual, second
+        )
     if len(counts) == 1:
         choices["None of these rows is valid"] = valid_only("")
     what = (

@@ -112,7 +112,7 @@ def across(names: list[str] | tuple[str, ...], below: list[Row] | tuple[Row, ...
     first = read_heading(names[0]) if len(names) > 2 else None
     if first and (first.role == Role.TIME or not names[0]) and not first.words & {"date", "day"}:
         days = [name for name in names[1:] if headed_by("days", name)]
-        has_hours = any(row.cells and heading_hour(row.cells[0]) and any(row.cells[1:]) for row in below)
+        has_hours = any(row.cells and heading_hour(row.cells[0]) for row in below)
         if has_hours and len(set(days)) == len(days) >= max(
             len(names) / 2, 2 if all(map(looks_like_date, days)) else 5
         ):
@@ -176,6 +176,7 @@ def _begins_a_row(cell: str) -> bool:
     return bool(
         looks_like_date(date_first(cell))
         or is_compact_stamp(cell)
+        or is_compact_stamp(f"{cell}00")
         or UNIX_TIME.fullmatch(cell)
         or is_yearless
     )

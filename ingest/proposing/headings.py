@@ -78,6 +78,11 @@ def read_heading(text: str, measure_text: str = "") -> Heading:
     unit, text = _take_unit(unjoined := re.sub(r"[A-Za-z\d]+(?:/[A-Za-z]+)?", _unjoined, _spaced(written)))
     tokens = _tokens(pattern("headings.citation").sub(" ", pattern("headings.own_period").sub(" ", text)))
     substance, before, after = _take_substance(" ".join(tokens))
+    if substance is None:
+        # As in NOXM. What follows the formula is then a word like any other.
+        substance, before, after = _take_substance(
+            re.sub(r"\b(nox|so2|co2|nh3|hcl)\B", r"\1 ", " ".join(tokens))
+        )
     if substance != parameters.OPERATING_TIME and _is_time(own := re.findall(r"[^\s/+]+", plain)):
         return Heading(Role.TIME, words=frozenset(own))
     measure, rest = _take_measure([*before, *after], substance)

@@ -183,14 +183,11 @@ def by_its_words(flag: str) -> str | None:
 
 def _entries(cells: list[str]) -> Iterator[tuple[str, str]]:
     line = text_of(cells)
+    parts = re.split(r"\s{2,}|[,;] ", "  ".join(cells).rpartition(": ")[2].strip())
     cells = re.split(r"\s{2,}|(?<=^\d\d) ", cells[0]) if len(cells) == 1 else cells
     if re.fullmatch(rf"(?:{_BARE_ENTRY}\W*){{2,}}", bare := _LABEL.sub("", line)) and "=" not in bare:
         yield from re.findall(_BARE_ENTRY, bare)
-    elif (
-        "=" not in line
-        and len(parts := re.split(r"\s{2,}", re.sub(r"^\w+: *", "", bare))) > 2
-        and all(re.fullmatch(r"\S [A-Za-z]{2}.+", part) for part in parts)
-    ):
+    elif len(parts) > 2 and all(re.fullmatch(r"\S [A-Za-z]{2}[^=]+", part) for part in parts):
         yield from ((part[0], part[2:]) for part in parts)
     elif starts := list(_ENTRY.finditer(line)):
         for start, end in zip(starts, [*(one.start() for one in starts[1:]), None], strict=True):

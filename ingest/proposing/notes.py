@@ -32,7 +32,7 @@ def ask_about_notes(proposal: Proposal, survey: Survey, timeline: Timeline | Non
     def casts_doubt(line: str) -> bool:
         is_an_event = line in among and not is_summary_label(line)
         is_telling = pattern("reports.trouble").search(line) or (
-            is_an_event and pattern("reports.monitor").search(line)
+            is_an_event and (pattern("reports.monitor").search(line) or times_in(line))
         )
         if not is_telling or pattern("reports.planned").search(line):
             return False

@@ -59,7 +59,9 @@ def ask_about_listed_periods(proposal: Proposal, survey: Survey, timeline: Timel
         if periods and name not in proposal.declared.void and not proposal.is_settled(name):
             usable, lengths = survey.usable_rows() & timeline.keep, timeline.periods[timeline.track_of]
             if telling := [
-                one for one in periods if (one.holds(timeline.local_starts, lengths) & usable).any()
+                one
+                for one in periods
+                if (_with_aftermath(one).holds(timeline.local_starts, lengths) & usable).any()
             ]:
                 where = "Its notes name" if name == NOTES else f"Sheet {quoted(name)} lists"
                 message = f"{where} times, such as {quoted(telling[0].text, 100)}, which may not be valid."
@@ -75,6 +77,12 @@ def ask_about_listed_periods(proposal: Proposal, survey: Survey, timeline: Timel
                     name,
                     [text for text, _ in groupby(one.text for one in telling)],
                 )
+
+
+def _with_aftermath(period: Period) -> Period:
+    """A failed check bears on the hours after it."""
+    has_failed = re.search(r"\bFAIL|\b[Ff]ail(ed)?\W*$", period.text)
+    return period._replace(end=period.end + HOUR_SECONDS) if has_failed else period
 
 
 def _ask_about_coded_sheet(proposal: Proposal, name: str, codes: Iterable[str]) -> None:

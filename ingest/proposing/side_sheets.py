@@ -1,8 +1,10 @@
 """Judge a sheet with no measurement beside the one that is read, such as one of status codes or of the weather."""
 
 from dataclasses import dataclass
+from itertools import islice
 
 from config.errors import UnreadableFileError
+from config.measures import find_measure
 from config.profile import Profile
 from ingest.opening.grid import Grid
 from ingest.proposing.header import find_header
@@ -24,8 +26,23 @@ class SideTable:
 
 
 def holds_measurements(sheet: Grid) -> bool:
-    cells = (cell for row in sheet.head[:20] for cell in row.cells[:60] if not is_number(cell))
-    return any(read_heading(cell).is_clear for cell in cells)
+    cells = [cell for row in sheet.head[:20] for cell in row.cells[:60] if not is_number(cell)]
+    # A title may give the unit of measure in a cell of its own.
+    measures = [
+        "",
+        *islice(
+            filter(
+                find_measure, (cell for row in sheet.head[:4] for cell in row.cells[1:2] if len(cell) > 1)
+            ),
+            1,
+        ),
+    ]
+    return any(
+        read_heading(f"{cell} {measure}").is_clear
+        for measure in measures
+        for cell in cells
+        if cell != measure
+    )
 
 
 def side_table(proposal: Proposal, sheet: Grid) -> SideTable | None:

@@ -38,7 +38,12 @@ def take_subjects_from_titles(proposal: Proposal) -> None:
     bare = [
         name
         for name, its in headings.items()
-        if its.role == Role.TAG_VALUE or (its.role == Role.OTHER and its.measure and not its.unknown_words)
+        if its.role == Role.TAG_VALUE
+        or (
+            its.role == Role.OTHER
+            and (its.measure or its.words & {"emission", "emissions"})
+            and not its.unknown_words
+        )
     ]
     bare = bare[-1:] if proposal.profile.shape.across else bare
     if len(bare) == 1 and len(blocks := _blocks(proposal)) > 1:
@@ -73,7 +78,10 @@ def as_listed(proposal: Proposal, tag: str) -> Heading | None:
         if said := re.search(rf"(?:^\W*|  |; ){re.escape(tag)}\s*[=:–-]?\s+([^;]+)", "  ".join(row.cells)):
             cells = re.split(r"\s{2,}", said[1].strip())
             measure = next(filter(find_measure, cells[:3]), "")
-            its = read_heading(f"{tag} {measure}" if cells[0] == measure else f"{cells[0]} {measure}")
+            about = next(
+                (cell for cell in cells[:3] if cell != measure and read_heading(cell).substance), cells[0]
+            )
+            its = read_heading(f"{tag if about == measure else about} {measure}")
             if its.role != Role.OTHER and (
                 not own.substance or (its.is_clear and its.substance == own.substance)
             ):

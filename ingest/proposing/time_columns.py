@@ -123,7 +123,10 @@ def _choose(proposal: Proposal) -> None:
             mostly(samples[name], looks_like_date)
             or mostly(samples[name], is_compact_stamp)
             or mostly(samples[name], lambda cell: date_first(cell) != cell)
-            or (words_in(name) & words("headings.time") and mostly(samples[name], needs_turning))
+            or (
+                words_in(name) & words("headings.time")
+                and mostly(samples[name], lambda cell: len(cell) > 7 and is_date(cell))
+            )
         )
         and len(samples[name]) * 30 > len(header.sample)
         # When a row was stored or printed is not the time that it is about.

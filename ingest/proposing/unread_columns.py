@@ -24,6 +24,8 @@ from ingest.reading.shapes import without_count
 _INPUTS = (parameters.FLOW, parameters.HEAT_INPUT, parameters.OXYGEN, parameters.MOISTURE, "CO2")
 # A cell in more than this share of the rows is the usual one.
 _USUAL = 0.6
+# As in a bitmask with one bit that comes and goes.
+_TWO_USUAL = 0.85
 
 
 def account_for_the_rest(proposal: Proposal, survey: Survey, legend: Legend) -> None:
@@ -105,6 +107,7 @@ def _may_matter(remark: str) -> bool:
     return (
         says_something
         and not _names("reports.planned", remark)
+        and not _names("reports.says_valid", remark)
         and (not is_elsewhere or bool(_names("reports.monitor", remark)))
     )
 
@@ -153,6 +156,8 @@ class _Column:
         self._refuse_multi_hour()
         if self._is_beside_the_point():
             telling = [cell for cell in self._counts if _voids(cell) and _names("reports.monitor", cell)]
+            if not _names("headings.harmless.equipment", _spaced(self._name)):
+                telling += filter(pattern("reports.not_running").fullmatch, self._counts)
         elif self._is_minutes() or self._is_quantity():
             return
         else:
@@ -271,6 +276,9 @@ class _Column:
             re.search(r"(?i)[(\[](?!min|h|0|y)\S+[)\]]", self._name)
         )
         is_spread = len(counts) > min(FEW_CODES, counts.total() / 2 + 1) and not self._has_usual
+        # Such as the share of the hour for which a valve was open.
+        if self._numbers[0] > _USUAL * counts.total() and max(self._numbers) <= 1 and not has_unit:
+            return False
         if heading.casts_doubt:
             return has_unit and is_fractional
         return has_unit or is_fractional or (is_spread and self._numbers.total() * 2 > counts.total())
@@ -321,6 +329,10 @@ class _Column:
             return barring
         is_shaped_like_flags = len(counts) > 1 and (
             self._has_usual
+            or (
+                len(counts) > 2
+                and sum(rows for _, rows in counts.most_common(2)) > _TWO_USUAL * counts.total()
+            )
             or "" in counts
             or heading.role in (Role.FLAG, Role.UNIT_STATE)
             or Status.UNKNOWN_FLAG not in statuses.values()

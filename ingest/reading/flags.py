@@ -80,14 +80,12 @@ class FlagMap:
         return meaning.status != Status.UNKNOWN_FLAG and not meaning.has_unknown_part
 
     def _whole(self, text: str) -> Meaning | None:
+        if text in self._exact:
+            return self._exact[text]
         # A spreadsheet turns the code 3 into 3.0.
         text = re.sub(r"^(\d+)[.,]0+$", r"\1", text)
         # Reports print stars for no value, and a PI historian says so in a sentence.
-        text = (
-            re.sub(r"^([*#]{2,}|(\[-?\d+\] )?No Good Data.*)$", "no data", text)
-            if text not in self._exact
-            else text
-        )
+        text = re.sub(r"^([*#]{2,}|(\[-?\d+\] )?No Good Data.*)$", "no data", text)
         return self._exact.get(text) or self._folded.get(_fold(text))
 
     def _other(self, text: str, codes: Codes) -> Meaning:

@@ -106,8 +106,15 @@ class Scan:
                 *(row.text for row in self.odd[-_MOST_REMARKS:] if count_filled(row.own) < 4),
             ]
         )
-        is_routine = (pattern("reports.event").search, pattern("reports.own_span").match, names_an_extreme)
-        return [line for line in lines if not any(test(line) for test in is_routine)]
+        return [
+            line
+            for line in lines
+            if not pattern("reports.event").search(line)
+            and (
+                pattern("reports.trouble").search(line)
+                or not (pattern("reports.own_span").match(line) or names_an_extreme(line))
+            )
+        ]
 
     def column(self, index: int) -> pa.ChunkedArray:
         return pa.chunked_array([cells[str(index)] for cells in self.cells], pa.string())

@@ -125,6 +125,7 @@ def test_operating_time_is_known_by_many_names(name, whole, part):
         ("Shift", lambda t: "AB"[t.hour // 12]),
         ("On Duty", lambda t: f"Team {t.hour // 8}"),
         ("Conditions", lambda t: flag(t, "Clear", "Rain")),
+        ("Remark", lambda t: flag(t, "", "Burner tuning; data valid")),
         ("NOx lb/ton", lambda t: rate(t) / 100),
     ],
 )
@@ -163,6 +164,9 @@ DOUBTS = {
     ),
     "a source under a word of time": with_column("From", lambda t: flag(t, "AT-4410", "EF")),
     "a state of 1 and 0 under the source's name": with_column("Boiler", lambda t: flag(t, 1, 0)),
+    "a step of a sequence": with_column("GT SEQ", lambda t: flag(t, 6, 2)),
+    "the share of an hour that a valve was open": with_column("XV4108", lambda t: flag(t, "0.00", "0.97")),
+    "a state among the products": with_column("Product", lambda t: flag(t, "Type II", "Heat-up")),
     "a bypass": with_column("Bypass Damper", lambda t: flag(t, "SHUT", "OPEN")),
 }
 
@@ -184,6 +188,12 @@ def test_numbers_that_stand_for_no_reading_are_asked_about(values):
         all_but(*odd),
         all_but() | odd,
     ]
+
+
+def test_a_bitmask_with_two_usual_values_is_asked_about():
+    content = with_column("Word", lambda t: flag(t, f"0x000{1 + t.hour % 2 * 2}", "0x0009"))
+    (question,) = asked(content)
+    assert usable(answered(content, question.choices[1])) == all_but(CALIBRATION)
 
 
 def test_decoration_raises_no_question():
@@ -248,7 +258,8 @@ def test_a_later_page_with_other_units_is_refused():
         "Auto zero/span runs 0500-0559 every day",
         "Hours not QA'd: 14 15 16",
         "NOx has one implied decimal place.",
-        "2025-01-14 09:00 6.9 FAIL",
+        "2025-01-14 06:00 6.9 FAIL",
+        "From 01/14 09:00 until 01/14 10:00 the sample line was disconnected.",
     ],
 )
 def test_a_note_that_casts_doubt_is_asked_about(note):
@@ -258,9 +269,10 @@ def test_a_note_that_casts_doubt_is_asked_about(note):
     assert usable(answered(content, question.choices[-1])) == all_but(CALIBRATION)
 
 
-def test_an_event_among_the_rows_is_asked_about():
-    content = timed("Date/Time", lambda t: ">>> CEMS keyed to maintenance\n" * (t == PARTIAL) + str(t))
-    assert "keyed to maintenance" in asked(content)[0].message
+@pytest.mark.parametrize("event", [">>> CEMS keyed to maintenance", ">> 13:00 keyswitch to service"])
+def test_an_event_among_the_rows_is_asked_about(event):
+    content = timed("Date/Time", lambda t: f"{event}\n" * (t == PARTIAL) + str(t))
+    assert event in asked(content)[0].message
 
 
 @pytest.mark.parametrize(
@@ -304,6 +316,10 @@ def by_day(title, cell):
         [
             ["Hour", *(day[0] for day in DAYS)],
             *([n, *(flag(day[n], "OK", "INV") for day in DAYS)] for n in range(24)),
+        ],
+        [
+            ["Hour", *(day[0] for day in DAYS)],
+            *([n, *(flag(day[n], None, "x") for day in DAYS)] for n in range(24)),
         ],
         [["Date", "Hour", "Code"], [CALIBRATION.date(), CALIBRATION.hour, "Z"]],
     ],

@@ -166,6 +166,13 @@ CONTAINERS = {
         lambda t: f"{t:%m-%d-%Y}             {t:%H}       {rate(t)}             {flag(t, '00', '13')}",
         after="\nMONITOR CODES\n  00  VALID\n  13  CALIBRATION\n",
     ),
+    "printed, with AM and PM under the heading": lines(
+        "Date           Time  NOx lb/hr", lambda t: f"{t:%m/%d/%Y %I:%M %p}  {_cell(t):>9}"
+    ),
+    "printed, from and to": lines(
+        "From                            To  NOx lb/hr",
+        lambda t: f"{t:%Y-%m-%d %H:%M}  {t + HOUR:%Y-%m-%d %H:%M}  {_cell(t):>9}",
+    ),
     "a bar in each tag": lines("Source Tag,Time,Value", lambda t: f"Plant|NOx (lb/hr),{t},{_cell(t)}"),
     "semicolon in quotes": lines(
         "Date/Time,NOx lb/hr,Fuel", lambda t: f'{t:%m/%d/%Y %H:%M},{_cell(t)},"gas; oil; tyres|wood|coal"'
@@ -288,6 +295,25 @@ SHAPES = {
     "labels and their values above": "Period:,January,Limit:,0.07 lb/ton\n"
     + timed("Date,Time", lambda t: f"{t:%m/%d/%Y,%H:%M}"),
     "a limit in the title": "NOx not to exceed 500 lb/hr (3-hr avg)\n\n" + timed("Time", str),
+    "eight digits under a site's own heading": timed("RecDate,RecHour", lambda t: f"{t:%Y%m%d,%H}"),
+    "a list of pens above": "Pen,Point,Description,Units\nPen1,AI-3342,Stack NOx mass,lb/hr\n\n"
+    + lines("Time,Pen1", lambda t: f"{t},{_cell(t)}"),
+    "a form that names the pollutant above": lines(
+        "Time,Emission Rate", lambda t: f"{t},{_cell(t)}", before="Pollutant,NOx,Units,pounds per hour\n\n"
+    ),
+    "terse names": lines("TIME,BARO,NOXM\n,INHG,LB/H", lambda t: f"{t},29.8,{_cell(t)}"),
+    "a sheet for each tag": workbook(
+        {
+            name: [
+                ["Parameter", name],
+                ["Units", units],
+                [],
+                ["Time", "Value", "Quality"],
+                *([t, rate(t), flag(t, "OK")] for t in TIMES),
+            ]
+            for name, units in (("NOx Mass", "lb/hr"), ("Stack Flow", "scfh"))
+        }
+    ),
     "transposed": workbook(
         {"Day": [["Hour beginning", "Units", *TIMES], ["NOx mass rate", "lb/hr", *map(_cell, TIMES)]]}
     ),
@@ -393,6 +419,30 @@ CODES = {
         lambda t: flag(t, "", "Z") + ",," + {0: "Z = calibration", 1: "O = unit off"}.get(TIMES.index(t), ""),
     ),
     "flags before the diluent": with_column("CEMS Flag,CO2 %", lambda t: flag(t, ",11", "CAL,11")),
+    "a state under the plant's name": with_column(
+        "Plant", lambda t: flag(t, "in operation", "out of operation")
+    ),
+    "a full hour, yes or no": with_column(
+        "Unit operating for the full hour? (Y/N)", lambda t: flag(t, "Y", "N")
+    ),
+    "a legend in capitals": with_column(
+        "FLAG", lambda t: flag(t, "V", "Z"), before="AVERAGES.  FLAGS: V VALID, Z CALIBRATION, B BAD\n\n"
+    ),
+    "a legend in angle brackets": with_column(
+        "Flag",
+        lambda t: flag(t, ran(t, "", "<E>"), "<X>"),
+        after="\n<X> Out of control\n<E> Valid, exceeds the limit\n",
+    ),
+    "two legends that share a code": with_column(
+        "MC",
+        lambda t: flag(t, "00", "13"),
+        after="\nMonitor codes: 00 valid; 13 maintenance\nProcess codes: 08 normal; 13 process down\n",
+    ),
+    "a footnote that says so": lines(
+        "Time,NOx lb/hr",
+        lambda t: f"{t},{rate(t)}{flag(t, '', '*')}",
+        after='\n"* Invalid hour, not included in averages"\n',
+    ),
     "flag on an input": with_column("NOx ppm", lambda t: flag(t, 31.5, "CAL")),
 }
 LAYOUTS = CONTAINERS | SHAPES | CODES
