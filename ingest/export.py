@@ -35,6 +35,9 @@ _MAY_WAIT = (
     "daily_rows",
     "unclear_name",
     "which_measure",
+    "placeholder",
+    "running_total",
+    "day_begins",
 )
 
 

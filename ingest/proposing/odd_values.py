@@ -10,7 +10,7 @@ from config.profile import Channel
 from config.question import Edit
 from config.vocabulary import pattern
 from config.wording import listed, quoted
-from ingest.proposing.proposal import NotHourlyError, Proposal
+from ingest.proposing.proposal import Proposal
 from ingest.proposing.survey import Survey, numbers_among
 
 _TIMES_THE_USUAL = 5
@@ -26,11 +26,11 @@ def ask_about_odd_values(proposal: Proposal, survey: Survey) -> None:
     for channel in proposal.profile.channel:
         if is_pollutant_mass(channel.stored_as) and channel.label in proposal.header.columns:
             _settle_zeros(proposal, survey, channel)
-            if not proposal.profile.time.period:
-                _refuse_running_total(channel, survey)
+            if channel.measured_in.is_total and not proposal.profile.time.period:
+                _ask_about_running_total(proposal, channel, survey)
 
 
-def _refuse_running_total(channel: Channel, survey: Survey) -> None:
+def _ask_about_running_total(proposal: Proposal, channel: Channel, survey: Survey) -> None:
     """It grows in nearly every hour, by about as much as its least value."""
     values = np.array(
         [value for cell in survey.cells(channel.label)[:500].to_pylist() for value in numbers_among([cell])]
@@ -41,8 +41,13 @@ def _refuse_running_total(channel: Channel, survey: Survey) -> None:
     )
     # Counting up evenly is what made-up data does.
     if is_growing and values.max() > 10 * np.median(steps) and len(set(steps.round(6))) > len(steps) / 2:
-        raise NotHourlyError.unless_hourly(
-            f"{quoted(channel.label)} grows from hour to hour, as a running total does. Export each hour's own value."
+        message = f"{quoted(channel.label)} grows from hour to hour, as a running total does."
+        message += " If it is one, export each hour's own value."
+        proposal.ask(
+            "running_total",
+            message,
+            {"They are each hour's own values": {"time": {"period": "1h"}}},
+            channel.label,
         )
 
 

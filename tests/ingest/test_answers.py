@@ -44,3 +44,12 @@ def test_a_file_that_says_nothing_of_validity_clears_no_flag(cems, tmp_path):
     cems.ingest(write(tmp_path / "b.csv", table(["5", "6", "7", "9"], header="Time,NOx (kg/hr)"), 1))
     assert cems.column("status") == ["valid", "calibration", "valid", "valid"]
     assert cems.column("value") == [5, 6, 7, 9]
+
+
+def test_odd_values_do_not_stop_a_source_that_was_loading(cems, tmp_path):
+    cems.configure(source(tmp_path / "in"))
+    for number, values in enumerate((["10", "11", "12"], ["10", "8888.8", "8888.8"])):
+        content = table(values, START + timedelta(number), header="Time,NOx (kg/hr)")
+        write(tmp_path / f"in/{number}.csv", content, number)
+        assert poll_once(cems)[0] == ["loaded"]
+    assert "8888.8" in cems("status", status=None).out
