@@ -4,7 +4,15 @@ import codecs
 from datetime import timedelta
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, PositiveInt, StringConstraints, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    Field,
+    NonNegativeInt,
+    PositiveInt,
+    StringConstraints,
+    field_validator,
+    model_validator,
+)
 
 from config.derivation import Derivation, one_per_pollutant
 from config.fields import AnyCase, ClockName, Duration, ParameterName, Section, Texts, UnitName
@@ -66,6 +74,8 @@ class Shape(Section):
     markings: bool = False
     # How many columns the table has, where a page prints it in several parts side by side.
     repeats_after: PositiveInt | None = None
+    # How many columns before the first part serve all parts, such as one of hours.
+    repeats_from: NonNegativeInt = 0
     # The time columns of a file with one for each tag. Rows are matched by time, under the first.
     times: Texts = ()
     # Adds "Cell value", and "Cell hour" or "Cell day" from the heading above it.

@@ -26,7 +26,7 @@ _ARCHIVE_DAMAGE = (
 )  # fmt: skip
 _NOT_DATA = (".pdf", ".png", ".jpg", ".doc", ".docx", ".md", ".htm", ".html")
 _MARKUP_TABLE = re.compile(
-    r"(<[?!](?!doctype)[^>]*>)*<(!doctypehtml|html|head>|table[^a-z]|meta|body|style|div|h\d|workbookxmlns)",
+    r"(<[?!](?!doctype)[^>]*>)*<(!doctypehtml|html|head>|table([^a-z]|border|class|style|id=|width|cell)|meta|body|style|div|h\d|workbookxmlns)",
     re.IGNORECASE,
 )
 

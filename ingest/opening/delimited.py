@@ -114,7 +114,8 @@ def _sniff(lines: list[str]) -> str:
     if len(printed) * 2 > max(agreeing.values()) and any("  " in line or "," not in line for line in printed):
         return " "
     # A historian's path has a bar, and the header above it has none.
-    if agreeing["|"] < agreeing[","] and _most_common([line.count("|") + 1 for line in bare])[0] == 2:
+    in_paths = sum(bool(re.fullmatch(r"[^,|]*[A-Za-z]\w*\|[A-Za-z][^|]*,[^|]*", line[:300])) for line in bare)
+    if in_paths >= agreeing["|"] > 1:
         del agreeing["|"]
     # The comma comes last: decimal commas make it look like the delimiter of a semicolon file.
     return next((d for d, rows in agreeing.items() if rows and rows >= 0.8 * max(agreeing.values())), ",")

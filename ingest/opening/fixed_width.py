@@ -38,7 +38,7 @@ def fixed_width_grid(name: str, raw_lines: Callable[[], Iterable[str]], encoding
     sample = list(islice(lines(), _LINES_TO_MEASURE))
     places = _own_rows(sample)
     rows, headings = [sample[place] for place in places], _headings(sample[: min(places, default=0)])
-    spans = _spans(rows, headings)
+    spans = _ruled(sample[: min(places, default=0)], rows, headings) or _spans(rows, headings)
     is_lined_up = any("  " in line.strip() for line in (*rows, *headings))
     # Where single spaces part the cells, one heading may stand for a date and its time.
     is_stamp_split = bool(rows and headings) and len(rows[0].split()) > len(headings[0].split())
@@ -50,7 +50,7 @@ def fixed_width_grid(name: str, raw_lines: Callable[[], Iterable[str]], encoding
 
     def cells(line: str) -> list[str]:
         is_named_row = dated_at and (named := _NAME_THEN_DATE.match(line)) and named.end() in dated_at
-        if not (line in headings or is_data_line(line) or is_named_row or _is_like_one_of(headings, line)):
+        if not (line in headings or is_data_line(line) or is_named_row or _is_lined_up_with(headings, line)):
             return [line.strip()]
         return (
             _cut(line, spans)
@@ -66,11 +66,14 @@ def fixed_width_grid(name: str, raw_lines: Callable[[], Iterable[str]], encoding
     return grid
 
 
-def _is_like_one_of(headings: list[str], line: str) -> bool:
-    """A later page may have other headings in the same places."""
+def _is_lined_up_with(others: list[str], line: str) -> bool:
+    """A later page may have other headings in the same places, and a row more words than numbers."""
     own = [match.span() for match in _PHRASE.finditer(line)]
-    others = ([match.span() for match in _PHRASE.finditer(heading)] for heading in headings)
-    return any(len(its) == len(own) > 1 and min(map(_overlap, own, its)) > 0 for its in others)
+    spans = ([match.span() for match in _PHRASE.finditer(other)] for other in others)
+    is_summary = line.lstrip()[:1].isalpha() and re.search(r"\s\d[\d.,]*(\s|$)", line)
+    return not is_summary and any(
+        len(its) == len(own) > 1 and min(map(_overlap, own, its)) > 0 for its in spans
+    )
 
 
 def _own_rows(lines: list[str]) -> list[int]:
@@ -87,7 +90,14 @@ def _own_rows(lines: list[str]) -> list[int]:
     own = [group for group in groups if len(group) >= 12 or forms(group) & usual]
     # A title may look like a row, but not two in a row.
     first = next((at for at, group in enumerate(own) if len(group) > 1), -1)
-    return list(chain.from_iterable(own[first:]))
+    places = list(chain.from_iterable(own[first:]))
+    # Under rows that begin with their time, "Maximum" with its time is none.
+    named = {
+        place
+        for place in places
+        if _NAMED_ROW.match(lines[place][:300]) and not lines[place].lstrip()[0].isdigit()
+    }
+    return [place for place in places if place not in named or len(named) * 2 > len(places)]
 
 
 def _headings(above: list[str]) -> list[str]:
@@ -105,6 +115,15 @@ def _headings(above: list[str]) -> list[str]:
             break
         found.append(line)
     return found
+
+
+def _ruled(above: list[str], rows: list[str], headings: list[str]) -> list[Span]:
+    """A query's output has a run of dashes over each column, and nothing between them."""
+    if not above or not re.fullmatch(r"-+( -+){2,}", above[-1].rstrip()):
+        return []
+    gaps = [match.start() for match in re.finditer(" ", above[-1].rstrip())]
+    is_kept = all(line[gap : gap + 1] in ("", " ") for line in (*rows, *headings) for gap in gaps)
+    return [match.span() for match in re.finditer("-+", above[-1])] if is_kept else []
 
 
 def _spans(rows: list[str], headings: list[str]) -> list[Span]:

@@ -32,6 +32,7 @@ def _in_words(fill: str, text_colour: str, number_format: str, *fonts: object) -
     ]
     # A format such as 0.0"C" shows a flag that the cell does not hold.
     shown = re.findall(r'"[^"]+"|\\[A-Za-z*#]|[(\[](?=[0#])|\[[A-Z][a-z]+\]', number_format.partition(";")[0])
+    shown = [] if re.search("yy|hh?:mm", number_format) else shown
     return ", ".join([*colours, *compress(_FONTS, fonts), *[f"format {''.join(shown)}"] * bool(shown)])
 
 

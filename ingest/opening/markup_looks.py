@@ -23,14 +23,16 @@ _LOOKS = {
     "bold": r"bold()|font-weight: *[6-9]00",
     HIDDEN: r"display: *none()",
 }
+# As programs name cells by their place.
+_BY_POSITION = re.compile(r"(xl|row|col|level)\d+|data|first|last|odd|even|alt\w*", re.IGNORECASE)
 
 
 def rules_of(style_id: str, text: str) -> dict[str, str]:
     """What a page's style sheet says of each class, or what one style of a workbook says."""
     said = (css + match[1] for css, its in _IN_A_WORKBOOK.items() if (match := re.search(its, text)))
-    rules = {style_id: ";".join(said)}
+    rules = dict.fromkeys(re.findall(r"\.([\w-]+)", text), "") | {style_id: ";".join(said)}
     for selectors, _, body in (rule.rpartition("{") for rule in text.split("}")):
-        for name in re.findall(r"\.([\w-]+)", selectors):
+        for name in re.findall(r"\.([\w-]+)[ >]*(?:td)?\s*(?=,|$)", selectors.strip()):
             rules[name] = f"{rules.get(name, '')};{body}"[:2000]
     return rules
 
@@ -43,8 +45,8 @@ def looks_of(tag: str, given: dict[str, str], rules: dict[str, str]) -> list[str
     found = ((look, re.search(pattern, style, re.IGNORECASE)) for look, pattern in _LOOKS.items())
     return [
         *(f"{look} {match[1] or ''}".strip() for look, match in found if match),
-        *(f"class {name}" for name in classes if name not in rules),
+        *(f"class {name}" for name in classes if name not in rules and not _BY_POSITION.fullmatch(name)),
         *[f"picture {given.get('alt') or given.get('src', '')[-40:]}"] * (tag == "img"),
         *["ticked"] * ("checked" in given),
-        *[f"comment: {given.get('title')}"] * bool(given.get("title")),
+        *[f"tooltip: {given.get('title')}"] * bool(given.get("title") and tag in ("td", "th")),
     ]

@@ -9,7 +9,7 @@ from config.errors import MissingSettingError
 from config.profile import HourForm
 from config.question import QuestionsError
 from config.status import Status
-from ingest.proposing.date_order import ORDER_NAMES, order_of_other_dates, order_of_unbroken_days
+from ingest.proposing.date_order import ORDER_NAMES, order_of_unbroken_days
 from ingest.proposing.date_order import settle_date_order as settle_date_order
 from ingest.proposing.decimals import settle_decimals
 from ingest.proposing.habits import Habit
@@ -116,14 +116,8 @@ def _settle_stamps(proposal: Proposal, rows: np.ndarray | slice) -> bool:
         order = order or settle_date_order(dates, int(proposal.context.now.timestamp()) // DAY_SECONDS, hint)
     except QuestionsError as error:
         has_whole_days = len({*times, *(day.seconds for day in dates.values())}) > _HOURS_OF_A_FULL_DAY
-        stated = order_of_other_dates(dates, [*scan.header.title_lines, *scan.footers])
-        if order := (order_of_unbroken_days(dates) if has_whole_days else None) or stated:
-            why = (
-                "so is a date in its titles"
-                if order == stated
-                else "only then do its days follow one another"
-            )
-            proposal.evidence["order"] = why
+        if order := order_of_unbroken_days(dates) if has_whole_days else None:
+            proposal.evidence["order"] = why = "only then do its days follow one another"
             proposal.notes.append(f"Its dates are read {ORDER_NAMES[order]}: {why}.")
         else:
             proposal.questions += error.questions

@@ -1,11 +1,9 @@
 """Whether a file's dates have the day or the month first, from all of them."""
 
-import re
-
 from config.profile import DateOrder
 from config.question import Choice, Question, QuestionsError
 from config.wording import quoted
-from ingest.reading.stamps import ORDERS, DateCell, dates_in, parse_date
+from ingest.reading.stamps import ORDERS, DateCell
 
 ORDER_NAMES = {"mdy": "month first", "dmy": "day first", "ymd": "year first"}
 
@@ -17,21 +15,6 @@ def order_of_unbroken_days(dates: dict[str, DateCell]) -> DateOrder | None:
         order for order, own in days.items() if None not in own and 0 < _span(list(own)) == len(own) - 1
     ]
     return unbroken[0] if len(unbroken) == 1 else None
-
-
-def order_of_other_dates(dates: dict[str, DateCell], lines: list[str]) -> DateOrder | None:
-    """As the dates in a report's titles show it: those that are written alike, or one of its days spelt out."""
-    forms = {re.sub(r"\d\d?", "0", text) for text in dates}
-    shown = set[DateOrder]()
-    for text in (text for line in lines for text in dates_in(line)):
-        days = cell.days if (cell := parse_date(text)) else ()
-        if re.sub(r"\d\d?", "0", text) in forms:
-            fitting = [order for order, day in zip(ORDERS, days, strict=True) if day is not None]
-        else:
-            own = [{cell.days[index] for cell in dates.values()} for index in range(len(ORDERS))]
-            fitting = [order for order, its in zip(ORDERS, own, strict=True) if its == set(days)]
-        shown.update(fitting if len(fitting) == 1 else ())
-    return shown.pop() if len(shown) == 1 else None
 
 
 def settle_date_order(dates: dict[str, DateCell], today: int, hint: DateOrder | None) -> DateOrder | None:

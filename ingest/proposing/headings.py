@@ -79,9 +79,13 @@ def read_heading(text: str, measure_text: str = "") -> Heading:
     tokens = _tokens(pattern("headings.citation").sub(" ", pattern("headings.own_period").sub(" ", text)))
     substance, before, after = _take_substance(" ".join(tokens))
     if substance is None:
-        # As in NOXM. What follows the formula is then a word like any other.
+        # NOXM is a mass. Anything else that follows the formula is a word like any other.
         substance, before, after = _take_substance(
-            re.sub(r"\b(nox|so2|co2|nh3|hcl)\B", r"\1 ", " ".join(tokens))
+            re.sub(
+                r"\b(nox|so2|co2|nh3|hcl)\B(m\b)?",
+                lambda it: f"{it[1]} {'val' * bool(it[2])}",
+                " ".join(tokens),
+            )
         )
     if substance != parameters.OPERATING_TIME and _is_time(own := re.findall(r"[^\s/+]+", plain)):
         return Heading(Role.TIME, words=frozenset(own))

@@ -86,7 +86,8 @@ def _as_yes_and_no(
     for cell, rows in counts.items():
         cells[cell.casefold().removesuffix(".0")] += rows
     # Minutes of downtime are plain only where each hour has none or all.
-    yes += ["60"] * bool(heading.words & {"min", "mins", "minutes"} and heading.sign != Status.VALID)
+    if heading.words & {"min", "mins", "minutes"}:
+        yes = ["60"]
     said = {status for status, sign in signs.items() if any(map(sign.fullmatch, heading.words))}
     others = [
         word for word in heading.unknown_words if not any(sign.fullmatch(word) for sign in signs.values())

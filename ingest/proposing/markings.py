@@ -45,4 +45,4 @@ def _stands_out(proposal: Proposal, marking: str, rows: int, all_rows: int) -> b
     """A colour on every other row or day is decoration. So is bold, unless a note speaks of it."""
     if marking in ("bold", "underlined") and marking[:5] not in " ".join(proposal.scan.remarks).lower():
         return False
-    return rows < 0.3 * all_rows or (rows < all_rows and any(map(marking.count, ("comment", STRUCK, HIDDEN))))
+    return rows < 0.3 * all_rows or any(map(marking.count, ("comment", STRUCK, HIDDEN)))

@@ -17,33 +17,41 @@ from ingest.reading.timeline import Timeline
 
 def ask_about_notes(proposal: Proposal, survey: Survey, timeline: Timeline | None) -> None:
     """Those that name a period with its date are asked about with the other listed periods."""
-    if (
-        timeline is None
-        or proposal.is_settled(NOTES)
-        or any(one.column == NOTES for one in proposal.questions)
-    ):
+    is_asked = proposal.is_settled(NOTES) or any(one.column == NOTES for one in proposal.questions)
+    if timeline is None or not timeline.keep.any() or is_asked:
         return
-    scan = proposal.scan
+    scan, profile = proposal.scan, proposal.profile
     sheets = (row.cells for sheet in proposal.grid.beside if len(sheet.head) < 40 for row in sheet.head)
     prose = [cell for cells in sheets if count_filled(cells) < 3 for cell in cells]
-    among = {row.text for row in scan.odd if 0 < row.rows_before < len(scan.lines)}
-    among -= {*proposal.header.title_lines, *(row.text for row in scan.furniture)}
+    furniture = {row.line for row in scan.furniture}
+    rejected = [row for row in scan.odd if row.line not in furniture]
+    events = {row.text for row in rejected if 0 < row.rows_before < len(scan.lines)}
+    # Such a line may head a list of hours, which are no rows of the table.
+    captions = {
+        row.text for row in scan.furniture[-50:] if rejected and row.line < rejected[-1].line <= row.line + 50
+    }
+    has_flags = profile.codes or any(
+        one.flag or one.tag or survey.counts_of(one, worded=True) for one in profile.channel
+    )
 
     def casts_doubt(line: str) -> bool:
-        is_an_event = line in among and not is_summary_label(line)
-        is_telling = pattern("reports.trouble").search(line) or (
-            is_an_event and (pattern("reports.monitor").search(line) or times_in(line))
-        )
-        if not is_telling or pattern("reports.planned").search(line):
+        times, is_trouble = times_in(line), pattern("reports.trouble").search(line)
+        if pattern("reports.planned").search(line) or periods_of_notes(
+            [line], profile.time.order, timeline.local_span[0]
+        ):
             return False
-        if periods_of_notes([line], proposal.profile.time.order, timeline.local_span[0]):
+        if line in events and not is_summary_label(line):
+            return bool(times or is_trouble or pattern("reports.voiding").search(line))
+        if not has_flags and pattern("reports.stands_in").search(line):
+            return True
+        if not is_trouble:
             return False
-        if times := times_in(line):
+        if times:
             hours = timeline.local_starts[survey.usable_rows() & timeline.keep] % DAY_SECONDS // HOUR_SECONDS
-            return bool(np.isin(times[0] // HOUR_SECONDS, hours))
-        return is_an_event or bool(pattern("reports.loose_time").search(line))
+            return bool(np.isin([time // HOUR_SECONDS for time in times[::2]], hours).any())
+        return line in captions or bool(pattern("reports.loose_time").search(line))
 
-    lines = [line for line in (*scan.remarks, *prose) if len(re.findall("[A-Za-z]{2,}", line)) > 2]
+    lines = [line for line in (*scan.remarks, *prose) if len(re.findall("[A-Za-z]{2,}", line)) > 1]
     for is_telling, doubt, advice in (
         (
             pattern("reports.scaled").search,

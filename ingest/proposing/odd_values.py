@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from config.parameters import HEAT_INPUT, LOAD, is_pollutant, is_pollutant_mass
+from config.parameters import HEAT_INPUT, LOAD, OPERATING_TIME, is_pollutant, is_pollutant_mass
 from config.profile import Channel
 from config.question import Edit
 from config.vocabulary import pattern
@@ -18,7 +18,7 @@ _TIMES_THE_GREATEST = 2
 # Where there is no other reading to compare with.
 _LEAST_ALONE = 1000
 _ENOUGH_ROWS = 12
-_THROUGHPUTS = (LOAD, "STEAM_LOAD", HEAT_INPUT)
+_THROUGHPUTS = (OPERATING_TIME, LOAD, "STEAM_LOAD", HEAT_INPUT)
 
 
 def ask_about_odd_values(proposal: Proposal, survey: Survey) -> None:
@@ -26,6 +26,7 @@ def ask_about_odd_values(proposal: Proposal, survey: Survey) -> None:
     for channel in proposal.profile.channel:
         if is_pollutant_mass(channel.stored_as) and channel.label in proposal.header.columns:
             _settle_zeros(proposal, survey, channel)
+            _ask_about_missing_inputs(proposal, survey, channel)
             if channel.measured_in.is_total and not proposal.profile.time.period:
                 _ask_about_running_total(proposal, channel, survey)
 
@@ -60,32 +61,55 @@ def _settle_zeros(proposal: Proposal, survey: Survey, channel: Channel) -> None:
     )
     if is_settled or len(others) <= _ENOUGH_ROWS:
         return
-    if not (
-        zeros := survey.on_usable_rows(
-            name, (cell for cell in counts if 0 in numbers_among([cell])), channel.parameter
-        )
-    ):
+    zeros = [cell for cell in counts if 0 in numbers_among([cell])]
+    if not (zeros := survey.on_usable_rows(name, zeros, channel.parameter)):
         return
     rows = np.isin(survey.cells(name).to_numpy(), zeros) & survey.usable_rows(channel.parameter)
-    idle = [
-        one.label
-        for one in profile.channel
-        if one.parameter in _THROUGHPUTS
-        and one.column
-        and set(numbers_among(survey.counts(one.label, rows))) == {0}
+    beside = {
+        other: its
+        for other in proposal.names
+        if (its := proposal.heading(other)).unit in (None, channel.unit)
+    }
+
+    def is_zero(other: str) -> bool:
+        return set(numbers_among(survey.counts(other, rows))) == {0}
+
+    throughputs = [
+        other
+        for other, its in beside.items()
+        if its.substance in _THROUGHPUTS or (not is_pollutant(its.substance) and its.words & {"fuel", "feed"})
     ]
-    if idle:
+    # SO2 may really be none while gas is burnt, but hardly for a few hours at a time. NOx and CO2 never are.
+    spells = np.count_nonzero(np.diff(rows, prepend=False) & rows)
+    is_unlikely = channel.parameter in ("NOX", "CO2") or rows.sum() <= 4 * spells
+    if throughputs and all(map(is_zero, throughputs)):
         proposal.set("file", zero_is_missing=(*profile.file.zero_is_missing, name))
         proposal.notes.append(
-            f"In {quoted(name)}, 0 is read as no reading: {quoted(idle[0])} is 0 in those hours too."
+            f"In {quoted(name)}, 0 is read as no reading: {quoted(throughputs[0])} is 0 in those hours too."
         )
-    elif rows.sum() > 1 and _stays_far_from_zero(others):
+    elif is_unlikely and rows.sum() > 1 and _stays_far_from_zero(others):
         choices: dict[str, Edit] = {
             "They stand for no reading": {"file": {"zero_is_missing": [name]}},
             "They are real readings": {"file": {"not_missing": [0]}},
         }
         message = f"{quoted(name)} drops to 0 in some rows, far below its other values. That often stands for no reading."
         proposal.ask("placeholder", message, choices, name, zeros)
+
+
+def _ask_about_missing_inputs(proposal: Proposal, survey: Survey, mass: Channel) -> None:
+    """A mass in an hour with no concentration was not measured."""
+    for name in (name for name in mass.rests_on if proposal.heading(name).substance == mass.parameter):
+        counts = survey.counts(name, survey.usable_rows(mass.parameter))
+        if 1 < counts[""] < counts.total() / 4 and all(
+            codes.column != name for codes in proposal.profile.codes
+        ):
+            codes = {"column": name, "of": [mass.label], "other": "valid"}
+            choices: dict[str, Edit] = {
+                "Those values are substitutes": {"codes": [codes | {"blank": "substitute"}]},
+                "Those values were measured": {"codes": [codes | {"blank": "valid"}]},
+            }
+            message = f"{quoted(mass.label)} has values in rows where {quoted(name)} is empty, so they may be substitutes."
+            proposal.ask("unknown_codes", message, choices, name)
 
 
 def _stays_far_from_zero(values: list[float]) -> bool:
@@ -99,7 +123,7 @@ def _defaults_among(counts: Mapping[str, int]) -> dict[str, int]:
     numbers = numbers_among(counts)
     *others, top = sorted(numbers) or [0]
     is_varied = len(others) > _ENOUGH_ROWS and numbers[top] >= max(3, 2 * statistics.median(numbers.values()))
-    stands_apart = is_varied and top > 1.25 * others[-1] > 0
+    stands_apart = is_varied and numbers[top] * 4 < numbers.total() and top > 1.25 * others[-1] > 0
     return {cell: rows for cell, rows in counts.items() if stands_apart and top in numbers_among([cell])}
 
 
@@ -108,7 +132,7 @@ def _ask_about_placeholders(proposal: Proposal, survey: Survey) -> None:
     for channel in proposal.profile.channel:
         counts = survey.counts_of(channel) if is_pollutant(channel.parameter) else {}
         alike = {cell: rows for cell, rows in counts.items() if pattern("flags.placeholder").fullmatch(cell)}
-        defaults = _defaults_among(counts)
+        defaults = {} if channel.flag else _defaults_among(counts)
         alike |= defaults
         # One alone may be chance. It is stored with a caution, like any value that is out of line.
         if sum(alike.values()) < 2:
@@ -119,7 +143,7 @@ def _ask_about_placeholders(proposal: Proposal, survey: Survey) -> None:
                 _TIMES_THE_USUAL * statistics.median(others),
                 max(others)
                 * (
-                    1
+                    1.1
                     if len(set(others)) > 2 * _ENOUGH_ROWS - 2 and is_pollutant_mass(channel.stored_as)
                     else _TIMES_THE_GREATEST
                 ),

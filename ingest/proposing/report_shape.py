@@ -33,12 +33,16 @@ def find_shape(proposal: Proposal) -> None:
             _refuse_long_columns(header)
         proposal.set("shape", across=kind)
         return
-    size = _size_of_parts(header)
-    captions = captions_of_parts(header, size) if size else []
-    has_days = bool(captions) and all(stated_date(caption, whole=True) for caption in captions)
-    if size and not has_days and not _go_on_from(header, size):
-        size, captions = None, []
-    if size and (has_days or not captions):
+    for shared in (0, 1):
+        size = _size_of_parts(header, shared)
+        captions = _captions_of_parts(header, size, shared) if size else []
+        if captions and all(stated_date(caption, whole=True) for caption in captions):
+            proposal.set("shape", repeats_after=size, repeats_from=shared)
+            return
+    size = _size_of_parts(header, 0)
+    size = size if size and _go_on_from(header, size) else None
+    captions = _captions_of_parts(header, size, 0) if size else []
+    if size and not captions:
         proposal.set("shape", repeats_after=size)
         return
     stamped = [
@@ -74,9 +78,11 @@ def find_yearless(proposal: Proposal) -> None:
             return
 
 
-def _size_of_parts(header: Header) -> int | None:
+def _size_of_parts(header: Header, shared: int) -> int | None:
     """The columns of each part of a table that is printed side by side, with any empty one between them."""
-    names = ["" if header.is_unnamed(at) else without_count(name) for at, name in enumerate(header.columns)]
+    names = ["" if header.is_unnamed(at) else without_count(name) for at, name in enumerate(header.columns)][
+        shared:
+    ]
     for size in range(2, len(names) // 2 + 2):
         repeated = names[:size] * -(-len(names) // size)
         if size < len(names) and repeated[: len(names)] == names and not any(repeated[len(names) :]):
@@ -84,9 +90,9 @@ def _size_of_parts(header: Header) -> int | None:
     return None
 
 
-def captions_of_parts(header: Header, size: int) -> list[str]:
+def _captions_of_parts(header: Header, size: int, shared: int) -> list[str]:
     """Titles such as "Unit 1" and "Unit 2", one over each part, which say that they are not one table."""
-    starts = list(range(0, len(header.columns), size))
+    starts = list(range(0, len(header.columns) - shared, size))
     for row in header.titles:
         filled, said = [at for at, cell in enumerate(row.cells) if cell], " ".join(row.cells).split()
         each, over = divmod(len(said), len(starts))

@@ -82,8 +82,11 @@ def _by_content(proposal: Proposal, name: str, heading: Heading) -> Heading | No
     if is_of_units and proposal.named(Role.TAG):
         return Heading(Role.MEASURE) if any(len(cell) > 1 and find_measure(cell) for cell in cells) else None
     # "Kiln" may as well head the kiln's state.
-    if heading.role in (Role.UNIT, Role.FACILITY) and cells and not _are_names(cells):
+    if heading.role in (Role.UNIT, Role.FACILITY) and cells and not _are_names(proposal, cells):
         return Heading(Role.OTHER if "0" in cells else Role.UNIT_STATE)
+    # "Emission Point" counts nothing.
+    if heading.role == Role.POINTS and cells and all(re.search("[A-Za-z]{3}", cell) for cell in cells):
+        return Heading(Role.OTHER)
     # "Op Hour" is the hour of the day in EPA's files. Beside another time column, it is operating time.
     if (
         name in proposal.named(Role.TIME)
@@ -115,13 +118,25 @@ def _by_content(proposal: Proposal, name: str, heading: Heading) -> Heading | No
     )
 
 
-def _are_names(cells: list[str]) -> bool:
+def _are_names(proposal: Proposal, cells: list[str]) -> bool:
+    """Units may be named 0 and 1, but then they share their times."""
+    time, header = proposal.profile.time, proposal.header
+    times = list(
+        zip(
+            *(
+                header.sample_of(name)
+                for name in (*time.timestamp, *time.date, *time.hour)
+                if name in header.columns
+            ),
+            strict=False,
+        )
+    )
     states = [
         cell
         for cell in cells
         if cell.casefold() in ON_WORDS | OFF_WORDS | {"up", "in operation", "in service"} and len(cell) > 1
     ]
-    return len(states) * 2 < len(cells) and set(cells) != {"0", "1"}
+    return len(states) * 2 < len(cells) and (set(cells) != {"0", "1"} or len(set(times)) < 0.9 * len(times))
 
 
 def _value_by_another_name(proposal: Proposal) -> list[str]:

@@ -1,10 +1,8 @@
 """Judge a sheet with no measurement beside the one that is read, such as one of status codes or of the weather."""
 
 from dataclasses import dataclass
-from itertools import islice
 
 from config.errors import UnreadableFileError
-from config.measures import find_measure
 from config.profile import Profile
 from ingest.opening.grid import Grid
 from ingest.proposing.header import find_header
@@ -13,7 +11,7 @@ from ingest.proposing.proposal import Proposal
 from ingest.proposing.survey import FEW_CODES
 from ingest.proposing.time_columns import find_time
 from ingest.proposing.unread_columns import is_harmless_by_name
-from ingest.reading.header import is_number
+from ingest.reading.header import count_filled, is_number
 from ingest.reading.shapes import CELL_VALUE
 
 
@@ -27,22 +25,12 @@ class SideTable:
 
 def holds_measurements(sheet: Grid) -> bool:
     cells = [cell for row in sheet.head[:20] for cell in row.cells[:60] if not is_number(cell)]
-    # A title may give the unit of measure in a cell of its own.
-    measures = [
-        "",
-        *islice(
-            filter(
-                find_measure, (cell for row in sheet.head[:4] for cell in row.cells[1:2] if len(cell) > 1)
-            ),
-            1,
-        ),
-    ]
-    return any(
-        read_heading(f"{cell} {measure}").is_clear
-        for measure in measures
-        for cell in cells
-        if cell != measure
+    # Above a column headed "Value", a title may give the unit of measure in a cell of its own.
+    has_values = any(read_heading(cell).role == Role.TAG_VALUE for cell in cells)
+    title = " ".join(
+        row.cells[1] for row in sheet.head[:3] if count_filled(row.cells[:2]) == count_filled(row.cells) == 2
     )
+    return any(read_heading(text).is_clear for text in (*cells, title * has_values))
 
 
 def side_table(proposal: Proposal, sheet: Grid) -> SideTable | None:

@@ -74,14 +74,19 @@ def as_listed(proposal: Proposal, tag: str) -> Heading | None:
     own = read_heading(tag)
     if own.other_quantity or own.is_multi_hour:
         return None
-    for row in (*proposal.own_header.titles, *(row for sheet in proposal.grid.beside for row in sheet.head)):
-        if said := re.search(rf"(?:^\W*|  |; ){re.escape(tag)}\s*[=:–-]?\s+([^;]+)", "  ".join(row.cells)):
+    sheets = [
+        ("", proposal.own_header.titles),
+        *((sheet.sheet, sheet.head) for sheet in proposal.grid.beside),
+    ]
+    for name, line in ((name, "  ".join(row.cells)) for name, rows in sheets for row in rows):
+        said = re.search(rf"(?:^\W*|  |; ){re.escape(tag)}\s*[=:–-]?\s+([^;]+)", line)
+        if said and not pattern("headings.harmless.compliance").search(f"{name} {line[: said.end()]}"):
             cells = re.split(r"\s{2,}", said[1].strip())
             measure = next(filter(find_measure, cells[:3]), "")
             about = next(
                 (cell for cell in cells[:3] if cell != measure and read_heading(cell).substance), cells[0]
             )
-            its = read_heading(f"{tag if about == measure else about} {measure}")
+            its = read_heading(f"{about} {measure}")
             if its.role != Role.OTHER and (
                 not own.substance or (its.is_clear and its.substance == own.substance)
             ):

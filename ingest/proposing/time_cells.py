@@ -39,9 +39,9 @@ def seconds_between(start: str, end: str) -> int | None:
     )
 
 
-def mostly(cells: list[str], test: Callable[[str], bool]) -> bool:
+def mostly(cells: list[str], test: Callable[[str], object]) -> bool:
     with_digits = [cell for cell in cells if any(map(str.isdigit, cell))]
-    return bool(with_digits) and sum(map(test, with_digits)) >= len(with_digits) / 3
+    return bool(with_digits) and sum(bool(test(cell)) for cell in with_digits) >= len(with_digits) / 3
 
 
 def goes_round_the_clock(cells: list[str]) -> bool:

@@ -7,9 +7,9 @@ from config.clock import HOUR_SECONDS
 from config.profile import Shape
 from config.vocabulary import pattern, patterns, words
 from config.wording import quoted
-from ingest.proposing.headings import Role, read_heading
+from ingest.proposing.headings import Role
 from ingest.proposing.proposal import NotHourlyError, Proposal
-from ingest.proposing.report_shape import captions_of_parts, find_shape, find_yearless
+from ingest.proposing.report_shape import find_shape, find_yearless
 from ingest.proposing.statements import NOT_HOURLY
 from ingest.proposing.time_cells import (
     UTC_WORDS,
@@ -43,7 +43,8 @@ from ingest.reading.stamps import (
 )
 
 _LAST_RESORT = {"report", "day", "op", "operating"}
-_US_ZONE = re.compile("[ECMP][SD]T")
+_ONE_US_ZONE = re.compile(r"([ECMP])DT \1ST")
+_WALL_TIME = re.compile(r"(?<![-+\d:])\d\d?(:\d\d){1,2}( ?[AP]M)?$")
 
 
 def find_time(proposal: Proposal) -> None:
@@ -56,13 +57,8 @@ def find_time(proposal: Proposal) -> None:
     time, shape = proposal.profile.time, proposal.profile.shape
     names = [*time.timestamp, *time.date, *time.hour, shape.time or ""]
     names += proposal.header.columns[proposal.own_header.corner :][:1] * (shape.across in ("times", "hours"))
-    # In a heading of prose, as in "Hour (0 = midnight to 1 am)", a small word says nothing of the edge.
-    said = {
-        word
-        for name in names
-        for word in words_in(name)
-        if word not in ("to", "from") or read_heading(name).role == Role.TIME
-    }
+    # The "to" of "Hour (0 = midnight to 1 am)" says nothing of the edge.
+    said = words_in(re.sub(r"(?i)(?<=[\dm]) to (?=\d)|midnight to ", " ", " ".join(names)))
     index = proposal.header.find(time.hour)
     cells = [] if index is None else proposal.header.sample_of(proposal.header.columns[index])[:3]
     if time.marks is None and (
@@ -217,7 +213,11 @@ def _date_elsewhere(
     header, found = proposal.header, {"day": day} if day else {}
     lines = [
         *header.title_lines,
-        *captions_of_parts(proposal.own_header, proposal.profile.shape.repeats_after or len(header.columns)),
+        *(
+            cell
+            for row in header.titles[-3:] * bool(proposal.profile.shape.repeats_after)
+            for cell in row.cells
+        ),
         *(" ".join(row.cells) for row in proposal.own_header.sample[:2] if count_filled(row.cells) < 3),
     ]
     in_title = next(filter(None, (stated_date(line, whole=not day) for line in reversed(lines))), "")
@@ -237,10 +237,13 @@ def _tidied(proposal: Proposal, name: str, parts: dict[str, str]) -> dict[str, s
     header = proposal.header
     cells, beside = header.sample_of(name), header.columns[header.columns.index(name) + 1 :][:2]
     found = {key: parts[key] for key in ("minute", "half") if parts.get(key) in beside}
-    # Only a zone that changes tells more than the declared clock does.
-    for other in proposal.names:
-        if len(zones := set(header.sample_of(other))) > 1 and all(map(_US_ZONE.fullmatch, zones)):
-            found["zone"] = other
+    # Only a zone that changes tells more than the declared clock does, and only of the plain times right before it.
+    zones = set(header.sample_of(beside[0])) if beside else set()
+    is_plain = not words_in(name) & {*UTC_WORDS, "lst", "standard", "std"} and mostly(
+        cells, _WALL_TIME.search
+    )
+    if is_plain and _ONE_US_ZONE.fullmatch(" ".join(sorted(zones))):
+        found["zone"] = beside[0]
     if "minute" in found and (
         not all(map(str.isdigit, cells[:5])) or "60" in header.sample_of(found["minute"])
     ):

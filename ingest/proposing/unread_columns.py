@@ -11,7 +11,7 @@ from config.wording import quoted
 from ingest.proposing.code_questions import ENOUGH, WHOLE_HOUR, ask_about_codes, ask_about_minutes
 from ingest.proposing.headings import Role, read_heading
 from ingest.proposing.known_codes import codes_in_words, known_codes
-from ingest.proposing.legend import Legend, by_its_words, by_meaning, in_legend
+from ingest.proposing.legend import Legend, by_meaning, in_legend
 from ingest.proposing.proposal import NotHourlyError, Proposal
 from ingest.proposing.statements import NOT_HOURLY, marks_multi_hour_averages
 from ingest.proposing.survey import FEW_CODES, Survey, numbers_among
@@ -24,8 +24,6 @@ from ingest.reading.shapes import without_count
 _INPUTS = (parameters.FLOW, parameters.HEAT_INPUT, parameters.OXYGEN, parameters.MOISTURE, "CO2")
 # A cell in more than this share of the rows is the usual one.
 _USUAL = 0.6
-# As in a bitmask with one bit that comes and goes.
-_TWO_USUAL = 0.85
 
 
 def account_for_the_rest(proposal: Proposal, survey: Survey, legend: Legend) -> None:
@@ -69,7 +67,7 @@ def is_harmless_by_name(proposal: Proposal, name: str) -> bool:
         or heading.sign not in (None, Status.VALID)
     ):
         return False
-    if _names("headings.harmless.compliance", text):
+    if _names("headings.harmless.compliance", text) and "mode" not in heading.words:
         return True
     subject = _names("headings.harmless.equipment", text) or _names("headings.harmless.circumstance", text)
     subject = subject or ("" if heading.role == Role.FLAG else _names("headings.harmless.numbering", text))
@@ -96,6 +94,15 @@ def _voids(cell: str) -> bool:
     )
 
 
+def _is_like_a_bitmask(counts: Counter[str]) -> bool:
+    """With two usual values, since one bit comes and goes, and now and then a higher bit."""
+    if not all(re.fullmatch(r"0x[\da-f]+|\d{1,9}", cell, re.IGNORECASE | re.ASCII) for cell in counts):
+        return False
+    values = [int(cell, 16 if "x" in cell.lower() else 10) for cell, _ in counts.most_common()]
+    is_usual = sum(rows for _, rows in counts.most_common(2)) > 0.85 * counts.total()
+    return is_usual and max(values) > 2 * max(values[:2])
+
+
 def _is_of_time(cell: str) -> bool:
     return cell[:1].isdigit() or bool(_names("reports.weekday", cell) or _names("reports.month", cell))
 
@@ -107,7 +114,6 @@ def _may_matter(remark: str) -> bool:
     return (
         says_something
         and not _names("reports.planned", remark)
-        and not _names("reports.says_valid", remark)
         and (not is_elsewhere or bool(_names("reports.monitor", remark)))
     )
 
@@ -277,7 +283,12 @@ class _Column:
         )
         is_spread = len(counts) > min(FEW_CODES, counts.total() / 2 + 1) and not self._has_usual
         # Such as the share of the hour for which a valve was open.
-        if self._numbers[0] > _USUAL * counts.total() and max(self._numbers) <= 1 and not has_unit:
+        if (
+            self._numbers[0] > _USUAL * counts.total()
+            and max(self._numbers) <= 1
+            and not has_unit
+            and _names("headings.valve", self._name)
+        ):
             return False
         if heading.casts_doubt:
             return has_unit and is_fractional
@@ -321,18 +332,13 @@ class _Column:
             for cell, its in statuses.items()
             if its not in (Status.VALID, Status.MISSING, Status.UNKNOWN_FLAG)
         ]
-        if "mode" in heading.words and not heading.sign and len(counts) == 1:
-            return [cell for cell in is_set if cell in barring or by_its_words(cell) not in (None, "valid")]
         if heading.casts_doubt and (len(counts) == 1 or not (self._has_usual or "mode" in heading.words)):
             return is_set
         if len(counts) == 1 and heading.role in (Role.FLAG, Role.UNIT_STATE) and not heading.unknown_words:
             return barring
         is_shaped_like_flags = len(counts) > 1 and (
             self._has_usual
-            or (
-                len(counts) > 2
-                and sum(rows for _, rows in counts.most_common(2)) > _TWO_USUAL * counts.total()
-            )
+            or _is_like_a_bitmask(counts)
             or "" in counts
             or heading.role in (Role.FLAG, Role.UNIT_STATE)
             or Status.UNKNOWN_FLAG not in statuses.values()

@@ -22,6 +22,7 @@ _MENTION = re.compile(
     re.IGNORECASE,
 )
 _CLOCK_TIME = re.compile(r"\d:\d\d(?::\d\d)?(?: ?[ap]m\b)?", re.IGNORECASE)
+_EDGES = ("reports.list_start", "reports.list_end")
 _WIDEST_LIST = 12
 _UP_TO = re.compile(r"\W*(-|–|to|through|thru|until)\W*", re.IGNORECASE)
 
@@ -66,19 +67,36 @@ def times_in(text: str) -> list[int]:
 def listed_rows(grid: Grid, header: Header) -> dict[int, str]:
     """The rows of any list under headings such as "From" and "To" in a table's body, as notes, by line."""
     notes: dict[int, str] = {}
-    own, is_listing = {text_of(row.cells) for row in header.rows}, False
+    own, names = {text_of(row.cells) for row in header.rows}, list[str]()
     for line, cells, _ in grid.rows(max(len(header.columns), _WIDEST_LIST)):
-        if is_listing and len(_CLOCK_TIME.findall(text := text_of(cells))) > 1:
-            notes[line] = "Listed from " + _CLOCK_TIME.sub(r"\g<0> to", text, count=1)
+        if names and len(_CLOCK_TIME.findall(text_of(cells))) > 1:
+            notes[line] = _as_note(names, cells)
         elif line > header.last_line and not (any(cells) and is_rule(cells)):
-            is_listing = heads_a_list(cells) and text_of(cells) not in own
+            names = cells if heads_a_list(cells) and text_of(cells) not in own else []
     return notes
+
+
+def _as_note(names: list[str], cells: list[str]) -> str:
+    """With its start and its end, and without other times such as a duration."""
+    starts, ends = ([bool(pattern(key).fullmatch(name)) for name in names] for key in _EDGES)
+    if not any(ends):
+        # A printed list is not lined up with the table, so its cells say nothing. Its headings give the order.
+        order = [
+            name for name in re.split(r"\s{2,}", names[0]) if not re.search("(?i)^(date|day|no|#)", name)
+        ]
+        is_plain = all(pattern(key).fullmatch(name) for key, name in zip(_EDGES, order, strict=False))
+        return "Listed from " + _CLOCK_TIME.sub(r"\g<0>" + " to" * is_plain, text_of(cells), count=1)
+    kept = [
+        cell if start or end or not _CLOCK_TIME.search(cell) or re.fullmatch("(?i)time", name) else ""
+        for name, cell, start, end in zip(names, cells, starts, ends, strict=True)
+    ]
+    return text_of(["Listed from", *kept[: ends.index(True)], "to", *kept[ends.index(True) :]])
 
 
 def heads_a_list(cells: list[str]) -> bool:
     """On a printed page, the headings of another table stand in one cell."""
     names = re.split(r"\s{2,}", "  ".join(cells[:20]))
-    return all(any(map(pattern(key).fullmatch, names)) for key in ("reports.list_start", "reports.list_end"))
+    return all(any(map(pattern(key).fullmatch, names)) for key in _EDGES)
 
 
 def _periods(text: str, order: DateOrder | None, near: int, *, is_row: bool) -> Iterator[Period]:
@@ -114,7 +132,7 @@ def _periods(text: str, order: DateOrder | None, near: int, *, is_row: bool) -> 
             end, ends_with_day, _ = placed.pop(0)
             yield Period(start, end + DAY_SECONDS * ((is_day and ends_with_day) or end < start), text)
         else:
-            length = DAY_SECONDS if is_day else HOUR_SECONDS - start % HOUR_SECONDS
+            length = DAY_SECONDS if is_day else HOUR_SECONDS - start % HOUR_SECONDS * is_row
             yield Period(start, start + length, text, has_end=not is_row)
 
 

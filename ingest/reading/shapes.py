@@ -142,23 +142,30 @@ class _Table:
         )
 
     def stack_parts(self, lines: _Lines) -> _Lines:
-        size, width = self._shape.repeats_after or 1, self._width
-        later = [at for at in range(len(self.header.columns)) if at % width >= size]
-        self._add(using=later)
-        has_days = self._shape.date_from == "title"
+        size, shared, width = self._shape.repeats_after or 1, self._shape.repeats_from, self._width
+        self._add(using=[at for at in range(len(self.header.columns)) if at % width >= shared + size])
+        starts = range(0, width - shared, size)
 
         def part(one: _Line, start: int) -> _Line:
             moved = (
-                one.cells[at + start] if at % width < min(size, width - start) else ""
+                one.cells[at + start * (at % width >= shared)]
+                if at % width < min(shared + size, width - start)
+                else ""
                 for at in range(len(one.cells))
             )
             # A row may end with any of its parts.
-            is_whole = 0 < one.width < width and one.width % size in (0, width % size) and not one.stops_short
+            ends_a_part = (one.width - shared) % size in (0, (width - shared) % size)
+            is_whole = 0 < one.width < width and ends_a_part and not one.stops_short
             return one._replace(cells=list(moved), width=width if is_whole else one.width)
+
+        def has_a_day_over_each(one: _Line) -> bool:
+            days = (dates_in(text_of(part(one, start).cells)) for start in starts[:2])
+            return self._shape.date_from == "title" and all(len(own) == 1 for own in days)
 
         def is_data(one: _Line) -> bool:
             timed = {at // size for at in range(width) if time_of_day(one.cells[at]) is not None}
-            return any(map(is_number, one.cells[1:size])) or (0 in timed and len(timed) > 1)
+            has_values = any(map(is_number, one.cells[1 : width if shared else size]))
+            return has_values or (0 in timed and (len(timed) > 1 or shared > 0))
 
         def stacked() -> Iterator[_Line]:
             # A part's rows follow the last row of the part to its left, up to the next heading.
@@ -168,18 +175,10 @@ class _Table:
                 if one and one.line > self.header.last_line and is_data(one):
                     waiting.append(one)
                     continue
-                for start in range(0, width, size) if waiting else ():
+                for start in starts if waiting else ():
                     yield from (part(row, start) for row in (*dated, *waiting))
                 dated, waiting = [] if waiting else dated, []
-                # A row with a date over each part heads each of them in turn.
-                if (
-                    one
-                    and has_days
-                    and len(one.cells) > size
-                    and all(
-                        len(dates_in(text_of(one.cells[start : start + size]))) == 1 for start in (0, size)
-                    )
-                ):
+                if one and has_a_day_over_each(one):
                     dated = [one]
                 elif one:
                     yield one
@@ -338,7 +337,9 @@ class _Table:
 
     def add_time(self, lines: _Lines) -> _Lines:
         shape = self._shape
-        hour_of, minute_of, *others = map(self._cell_of, (shape.time, shape.minute, shape.half, shape.zone))
+        hour_of, minute_of, half_of, zone_of = map(
+            self._cell_of, (shape.time, shape.minute, shape.half, shape.zone)
+        )
         self._add(FULL_TIME)
 
         def whole(one: _Line) -> str:
@@ -346,9 +347,10 @@ class _Table:
             if UNIX_TIME.fullmatch(text):
                 return f"{utc_from_seconds(int(text[:10])):%Y-%m-%d %H:%M:%S}Z"
             text = date_first(text)
-            return text_of(
-                [text + f":{minute_of(one):0>2}" * bool(minute_of(one)), *(of(one) for of in others)]
-            )
+            text += f":{minute_of(one):0>2}" * bool(minute_of(one))
+            half = half_of(one) + "M" * (half_of(one) in ("A", "P"))
+            # A workbook's midnight is a date alone, which takes no zone.
+            return text_of([text, half, zone_of(one) * (":" in text)])
 
         return lambda: (one.plus(whole(one)) for one in lines())
 

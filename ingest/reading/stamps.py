@@ -24,7 +24,7 @@ _MONTHS = "january february march april may june july august september october n
 US_ZONES = {"E": -5, "C": -6, "M": -7, "P": -8}
 _TIME = re.compile(
     r"(?P<hour>\d{1,2})(?::(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:[.,]\d{1,9})?))?)?\s*"
-    r"(?:(?P<half>[AP])(?:\.?M\.?|$))?\s*"
+    r"(?:(?P<half>[AP])\.?M\.?)?\s*"
     r"(?:(?P<utc>Z|UTC|GMT)?(?P<offset>[+-](?:0\d|1[0-4])(?::?[0-5]\d)?)?|(?P<zone>[ECMP][SD]T))",
     re.ASCII,
 )

@@ -135,7 +135,7 @@ class Validator:
         )
         if channel.parameter == OPERATING_TIME and channel.measure in ("on/off", "fraction", "h"):
             # As SQL writes a switch. Beside numbers, T and F are a logger's flags.
-            is_switch = channel.measure == "on/off" and self.plan.edition > 1
+            is_switch = channel.measure == "on/off" and self.plan.edition > 1 and not numbers.is_number.any()
             for state, value in ((ON_WORDS | {"t" * is_switch}, 1.0), (OFF_WORDS | {"f" * is_switch}, 0.0)):
                 matches = ~numbers.is_number & where_text(lambda text, state=state: text.casefold() in state)  # type: ignore[misc]
                 numbers.values[matches] = value

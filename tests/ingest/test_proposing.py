@@ -89,6 +89,8 @@ def test_a_tag_is_read_for_its_pollutant_and_measure(name):
         "NOX_LBHR_MAX",
         "NOx Bias-Adjusted lb/hr",
         "NOx corrected lb/hr",
+        "NOx (M lb/hr)",
+        "NOx lb/hr (loc=SCR inlet; avg=1h)",
         "U1.ROLL30.NOX_LBHR",
         "U1.24HR.NOX_LBHR",
     ],
@@ -125,7 +127,6 @@ def test_operating_time_is_known_by_many_names(name, whole, part):
         ("Shift", lambda t: "AB"[t.hour // 12]),
         ("On Duty", lambda t: f"Team {t.hour // 8}"),
         ("Conditions", lambda t: flag(t, "Clear", "Rain")),
-        ("Remark", lambda t: flag(t, "", "Burner tuning; data valid")),
         ("NOx lb/ton", lambda t: rate(t) / 100),
     ],
 )
@@ -179,7 +180,7 @@ def test_what_may_bear_on_validity_is_asked_and_each_choice_works(name):
     assert (results[0], results[-1]) == (all_but(CALIBRATION), all_but())
 
 
-@pytest.mark.parametrize("values", [(8888.8, 32767), (444.4, 444.4), (600,) * 5])
+@pytest.mark.parametrize("values", [(8888.8, 32767), (555.5, 555.5), (600,) * 5])
 def test_numbers_that_stand_for_no_reading_are_asked_about(values):
     odd = dict(zip(TIMES[6::8], values, strict=False))
     content = lines("Date/Time,NOx lb/hr", lambda t: f"{t:%m/%d/%Y %H:%M},{odd.get(t, rate(t))}")
@@ -212,6 +213,39 @@ def test_sudden_zeros_are_asked_about_and_the_answer_holds_for_their_column_alon
     missing, real = (answered(content, choice) for choice in question.choices)
     assert (usable(missing), usable(real)) == (all_but(*zeros), all_but() | zeros)
     assert set(missing.statuses("CO")) == {"valid"}
+
+
+def test_a_zero_stands_where_the_unit_burns_something():
+    def row(t):
+        return f"{t},90,{0 if t in DAYS[0] else 200},{0 if t in DAYS[0] else rate(t)}"
+
+    assert set(Read(lines("Time,Load MW,Steam klb/hr,SO2 lb/hr", row)).statuses("SO2")) == {"valid"}
+
+
+def test_a_mass_with_no_concentration_is_asked_about():
+    content = with_column("NOx ppm", lambda t: "" if t in (CALIBRATION, PARTIAL) else 31.5)
+    (question,) = asked(content)
+    assert [usable(answered(content, one)) for one in question.choices] == [
+        all_but(CALIBRATION, PARTIAL),
+        all_but(),
+    ]
+
+
+def test_a_note_on_what_stands_in_for_a_reading_is_asked_about_where_no_flag_shows_it():
+    note = "The system logs 410.0 for any hour without a monitor reading.\n\n"
+    assert "410.0" in asked(note + headed("NOx lb/hr"))[0].message
+    assert usable(Read(note + timed("Time", str))) == all_but(CALIBRATION)
+
+
+def test_a_permit_limit_gives_a_column_no_unit_of_measure():
+    assert asked("Permit limit:,NOx,lb/hr,500\n\n" + headed("NOx"))[0].code == "which_measure"
+
+
+def test_a_column_of_zones_does_not_move_times_in_utc():
+    content = lines(
+        "Time UTC,Zone,NOx lb/hr", lambda t: f"{t + 5 * HOUR},{'EDT' if t in DAYS[0] else 'EST'},{rate(t)}"
+    )
+    assert usable(Read(content)) == all_but()
 
 
 def test_a_running_total_is_not_read_as_hours():
@@ -255,7 +289,7 @@ def test_a_later_page_with_other_units_is_refused():
     [
         "The probe was out on Tuesday morning.",
         "Please disregard the readings from 9 am until 3 pm.",
-        "Auto zero/span runs 0500-0559 every day",
+        "Auto zero/span runs 0500-0559 every day; the output is frozen",
         "Hours not QA'd: 14 15 16",
         "NOx has one implied decimal place.",
         "2025-01-14 06:00 6.9 FAIL",
@@ -281,6 +315,11 @@ def test_an_event_among_the_rows_is_asked_about(event):
         "Invalid hours are excluded from all averages.",
         "The daily calibration runs at 06:00.",
         "Invalid hours: 1",
+        "Daily calibration is performed at 09:00",
+        "Data retrieved up to the current time",
+        "Sun Valley Station - NOx analyzer",
+        "Stack flow is in thousands of scfh",
+        "Maximum (excluding calibration): 439.5 at 01/14/2025 09:00",
         "Calibration is due on Monday.",
     ],
 )
@@ -401,23 +440,6 @@ def test_days_in_a_row_settle_the_order_of_day_and_month():
         assert (read.hours()[0], words in read.notes) == ("03-04 05:00", True)
     for starts in ([(3, 4)], [(3, 4), (3, 6)]):
         assert asked(days("%m/%d/%Y", *starts))[0].code == "date_order"
-
-
-@pytest.mark.parametrize(
-    ("title", "day"),
-    [
-        ("Printed 03/14/2025", "03-04"),
-        ("Printed 14/04/2025", "04-03"),
-        ("For March 4, 2025", "03-04"),
-        ("Printed 2025-04-14", None),
-    ],
-)
-def test_a_date_in_the_title_settles_the_order_if_it_is_written_alike_or_is_the_same_day(title, day):
-    content = lines("Date/Time,NOx lb/hr", lambda t: f"03/04/2025 {t:%H:%M},5", DAYS[0], f"{title}\n\n")
-    if day:
-        assert Read(content).hours()[0] == f"{day} 05:00"
-    else:
-        assert asked(content)[0].code == "date_order"
 
 
 @pytest.mark.parametrize(

@@ -173,6 +173,16 @@ CONTAINERS = {
         "From                            To  NOx lb/hr",
         lambda t: f"{t:%Y-%m-%d %H:%M}  {t + HOUR:%Y-%m-%d %H:%M}  {_cell(t):>9}",
     ),
+    "a bare HTML table": _html().replace("<html><body><table>", '<table border="1">'),
+    "a query's output, with words in a column": lines(
+        f"{'NAME':10} {'DESCRIPTION':22} {'TS':19} {'AVG':>8}\n{'-' * 10} {'-' * 22} {'-' * 19} {'-' * 8}",
+        lambda t: f"21AY405.PV {'FCC STACK NOX LB/HR':22} {t} {_cell(t):>8}",
+    ),
+    "printed, with the time of the maximum": lines(
+        "DATE/TIME           NOX LB/HR",
+        lambda t: f"{t:%m/%d/%Y %H:%M}    {_cell(t):>9}",
+        after="Maximum 01/14/2025 09:00    439.5\n",
+    ),
     "a bar in each tag": lines("Source Tag,Time,Value", lambda t: f"Plant|NOx (lb/hr),{t},{_cell(t)}"),
     "semicolon in quotes": lines(
         "Date/Time,NOx lb/hr,Fuel", lambda t: f'{t:%m/%d/%Y %H:%M},{_cell(t)},"gas; oil; tyres|wood|coal"'
@@ -262,6 +272,12 @@ SHAPES = {
         lambda t: f"{t:%H:%M},{_cell(t)},,{t:%H:%M},{_cell(t + 24 * HOUR)}",
         DAYS[0],
     ),
+    "days side by side, with one column of hours": lines(
+        ",01/14/2025,,01/15/2025,\nHour,NOx lb/hr,Flag,NOx lb/hr,Flag",
+        lambda t: f"{t:%H:%M},{rate(t)},{flag(t)},{rate(t + 24 * HOUR)},",
+        DAYS[0],
+    ),
+    "an emission point": timed("Time,Emission Point", lambda t: f"{t},Main Stack"),
     "each tag over its times": lines(
         "Feed (tph),,,,NOx (lb/hr),,\nTS,AVG,STATUS,,TS,AVG,STATUS",
         lambda t: f"{t},24.5,Good,,{t},{rate(t)},{flag(t, 'Good', 'Bad')}",
@@ -442,6 +458,10 @@ CODES = {
         "Time,NOx lb/hr",
         lambda t: f"{t},{rate(t)}{flag(t, '', '*')}",
         after='\n"* Invalid hour, not included in averages"\n',
+    ),
+    "a tick for a source that is off": with_column("Source not operating", lambda t: flag(t, "", "X")),
+    "a heading whose legend turns yes and no round": with_column(
+        "Valid (0=valid; 1=invalid)", lambda t: flag(t, 0, 1)
     ),
     "flag on an input": with_column("NOx ppm", lambda t: flag(t, 31.5, "CAL")),
 }
