@@ -10,7 +10,7 @@ from config.wording import quoted
 from ingest.proposing.code_questions import ENOUGH, ask_about_codes
 from ingest.proposing.flag_owners import owners_of
 from ingest.proposing.headings import Heading, Role
-from ingest.proposing.known_codes import known_codes
+from ingest.proposing.known_codes import codes_in_words, known_codes
 from ingest.proposing.legend import Legend, is_understood
 from ingest.proposing.proposal import Proposal
 from ingest.proposing.survey import Survey, numbers_among
@@ -108,6 +108,8 @@ def _marks(
         if name in plain or (proposal.heading(name).role == Role.FLAG and _is_of_the_stack(proposal, name)):
             counts = survey.counts(name, survey.read_rows)
             codes = known_codes(proposal, name, counts, may_be_tick=not has_flags)
+            if not codes and name in plain and not is_understood(counts, proposal.profile.flags, legend):
+                codes = codes_in_words(proposal, name, counts)
             if codes or name in plain:
                 found.append(marks := _Marks(name, codes, owners_of(proposal, name, measured)))
                 if marks.channels and not codes and not is_understood(counts, proposal.profile.flags, legend):

@@ -73,7 +73,7 @@ def read_heading(text: str, measure_text: str = "") -> Heading:
         if whole.fullmatch(plain):
             return Heading(Role[role], unit=unit, words=frozenset(plain.split()))
     bare = re.fullmatch(rf"{regex('headings.roles.TAG_VALUE')} (?P<measure>.+)", plain)
-    if bare and (stated := _measure_spelt(bare["measure"])):
+    if bare and (stated := _measure_spelt(bare["measure"])) and stated.name != "h":
         return Heading(Role.TAG_VALUE, measure=stated)
     unit, text = _take_unit(unjoined := re.sub(r"[A-Za-z\d]+(?:/[A-Za-z]+)?", _unjoined, _spaced(written)))
     tokens = _tokens(pattern("headings.citation").sub(" ", pattern("headings.own_period").sub(" ", text)))

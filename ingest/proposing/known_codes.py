@@ -10,6 +10,7 @@ from collections.abc import Mapping
 from config.profile import Codes
 from config.status import Status
 from config.vocabulary import entry, pattern, patterns, words
+from config.wording import quoted
 from ingest.proposing.headings import Role
 from ingest.proposing.legend import by_its_words, by_meaning, in_legend
 from ingest.proposing.proposal import Proposal
@@ -37,28 +38,49 @@ def codes_in_words(proposal: Proposal, name: str, counts: Counter[str]) -> Codes
         for cell in counts
         if cell
     }
-    said = set(keys.values())
+    said, (usual, most) = set(keys.values()), counts.most_common(1)[0]
     is_a_reason = heading.words & {"reason", "cause"} and (
         heading.sign == Status.INVALID or "downtime" in heading.words
     )
-    says_so = keys and (
-        all(map(pattern("reports.says_invalid").fullmatch, keys))
-        or (heading.sign == Status.INVALID and None not in said)
+    says_so = all(map(pattern("reports.says_invalid").fullmatch, keys)) or (
+        heading.sign == Status.INVALID and None not in said
     )
-    if (is_a_reason or says_so) and counts[""] * 2 > counts.total():
+    if keys and (is_a_reason or says_so) and counts[""] * 2 > counts.total():
         own = {"blank": Status.VALID, "other": Status.INVALID}
         return None if said & {"valid", "noted"} else _worded(name, keys, own)
-    # "Mode" and "Status" are about the row. "Bypass Status" is about something else.
+    # "Mode" and "NOx Status" are about the row. "Bypass Status" is about something else.
     is_of_the_data = (
         pattern("reports.monitor").search(name)
         or said & _OF_A_MONITOR
-        or "quality" in heading.words
-        or (heading.role in (Role.FLAG, Role.UNIT_STATE) and set(heading.unknown_words) <= {"mode"})
+        or heading.words & {"quality", usual.casefold()}
+        or (
+            heading.role in (Role.FLAG, Role.UNIT_STATE)
+            and (heading.substance or set(heading.unknown_words) <= {"mode"})
+        )
     )
+    is_a_switch = heading.sign and usual.casefold() not in heading.words
+    if not is_of_the_data or is_a_switch or pattern("reports.remarks").search(name):
+        return None
+    if most * 2 > counts.total() and _is_the_good_state(usual, keys):
+        proposal.notes.append(
+            f"In {quoted(name)}, {quoted(usual)} is read as valid: each other word there marks a bad hour."
+        )
+        return _worded(name, keys | {usual: "noted"}, {})
     valid = sum(counts[cell] for cell, key in keys.items() if key in ("valid", Status.OFFLINE))
-    is_plain = valid * 2 > counts.total() and {"valid"} < said and None not in said and not heading.sign
-    is_remark = pattern("reports.remarks").search(name)
-    return _worded(name, keys, {}) if is_plain and is_of_the_data and not is_remark else None
+    return (
+        _worded(name, keys, {})
+        if valid * 2 > counts.total() and {"valid"} < said and None not in said
+        else None
+    )
+
+
+def _is_the_good_state(usual: str, keys: Mapping[str, str | None]) -> bool:
+    """As "Firing" is among "Startup" and "Offline". It must be a word, and not a site's code."""
+    others = {key for cell, key in keys.items() if cell != usual}
+    is_a_word = re.search(r"[A-Z][a-z]{3}|\b[a-z]{4}|ING\b", usual) and not pattern(
+        "flags.never_good"
+    ).search(usual)
+    return bool(is_a_word and others) and keys[usual] is None and not others & {None, "valid", "noted"}
 
 
 def _worded(name: str, keys: Mapping[str, str | None], own: Mapping[str, object]) -> Codes:

@@ -57,6 +57,7 @@ def find_legend(proposal: Proposal) -> Legend:
         elif cells and (len(cells) < 4 or not any(map(is_number, cells))):
             for code, text in _entries(cells):
                 meanings.setdefault(code, set()).add(explained(text))
+                code, text = (text, code) if re.fullmatch(r"-?9{3,}(\.9+)?", code) else (code, text)
                 if (
                     is_number(text)
                     and explained(code) in (Status.MISSING, Status.INVALID)
@@ -79,7 +80,7 @@ def explained(text: str) -> str | None:
     text = text.strip(" ,;.)")
     key = next((key for key, its in patterns("flags.explained").items() if its.search(text)), None)
     is_vouched_for = re.search(
-        r"(?i)(?<!not )(?<!not a )\bvalid\b|\bsome\b|\bstill\b|(?<!not )\bincluded\b", text
+        r"(?i)(?<!not )(?<!no )(?<!not a )\bvalid\b|\bsome\b|\bstill\b|(?<!not )\bincluded\b", text
     )
     return None if is_vouched_for and key not in ("valid", "noted") else key
 
@@ -128,6 +129,12 @@ def give_meanings(proposal: Proposal, survey: Survey, legend: Legend) -> None:
     for flag in seen:
         key = in_legend(flag, legend) or (None if known.is_known(flag) else by_its_words(flag))
         found |= {flag: key} if key else {}
+    # Some reports print a dash where there is no flag.
+    found |= (
+        {"-": "valid"}
+        if any(own["-"] * 2 > own.total() for own in counts.values()) and "-" not in legend
+        else {}
+    )
     for key, flags in by_meaning(sorted(item for item in found.items() if item[0] not in said)).items():
         proposal.set("flags", **{key: (*getattr(proposal.profile.flags, key), *flags)})
     known = FlagMap(proposal.profile.flags)

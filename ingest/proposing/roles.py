@@ -131,12 +131,9 @@ def _are_names(proposal: Proposal, cells: list[str]) -> bool:
             strict=False,
         )
     )
-    states = [
-        cell
-        for cell in cells
-        if cell.casefold() in ON_WORDS | OFF_WORDS | {"up", "in operation", "in service"} and len(cell) > 1
-    ]
-    return len(states) * 2 < len(cells) and (set(cells) != {"0", "1"} or len(set(times)) < 0.9 * len(times))
+    states = ON_WORDS | OFF_WORDS | {"up", "in operation", "in service", "startup", "shutdown"}
+    has_states = any(cell.casefold() in states and len(cell) > 1 for cell in cells)
+    return not has_states and (set(cells) != {"0", "1"} or len(set(times)) < 0.9 * len(times))
 
 
 def _value_by_another_name(proposal: Proposal) -> list[str]:

@@ -79,7 +79,7 @@ def as_listed(proposal: Proposal, tag: str) -> Heading | None:
         *((sheet.sheet, sheet.head) for sheet in proposal.grid.beside),
     ]
     for name, line in ((name, "  ".join(row.cells)) for name, rows in sheets for row in rows):
-        said = re.search(rf"(?:^\W*|  |; ){re.escape(tag)}\s*[=:–-]?\s+([^;]+)", line)
+        said = re.search(rf"(?:^\W*|  |; ){re.escape(tag)}(?:\s*[=:–-]?\s+|=)([^;]+)", line)
         if said and not pattern("headings.harmless.compliance").search(f"{name} {line[: said.end()]}"):
             cells = re.split(r"\s{2,}", said[1].strip())
             measure = next(filter(find_measure, cells[:3]), "")

@@ -168,6 +168,8 @@ DOUBTS = {
     "a step of a sequence": with_column("GT SEQ", lambda t: flag(t, 6, 2)),
     "the share of an hour that a valve was open": with_column("XV4108", lambda t: flag(t, "0.00", "0.97")),
     "a state among the products": with_column("Product", lambda t: flag(t, "Type II", "Heat-up")),
+    "a usual code beside a flag's word": with_column("Status", lambda t: flag(t, "XQ", "Calibration")),
+    "a usual word that may be bad too": with_column("Status", lambda t: flag(t, "Hold", "Calibration")),
     "a bypass": with_column("Bypass Damper", lambda t: flag(t, "SHUT", "OPEN")),
 }
 

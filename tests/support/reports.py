@@ -277,6 +277,7 @@ SHAPES = {
         lambda t: f"{t:%H:%M},{rate(t)},{flag(t)},{rate(t + 24 * HOUR)},",
         DAYS[0],
     ),
+    "the reading's date and hour": timed("ReadingDate,ReadingHour", lambda t: f"{t:%m/%d/%Y,%H:%M}"),
     "an emission point": timed("Time,Emission Point", lambda t: f"{t},Main Stack"),
     "each tag over its times": lines(
         "Feed (tph),,,,NOx (lb/hr),,\nTS,AVG,STATUS,,TS,AVG,STATUS",
@@ -462,6 +463,19 @@ CODES = {
     "a tick for a source that is off": with_column("Source not operating", lambda t: flag(t, "", "X")),
     "a heading whose legend turns yes and no round": with_column(
         "Valid (0=valid; 1=invalid)", lambda t: flag(t, 0, 1)
+    ),
+    "a good state among words for bad ones": with_column(
+        "Boiler State", lambda t: flag(t, "Firing", "Startup")
+    ),
+    "a good source among words for bad ones": with_column(
+        "Method", lambda t: flag(t, "Primary monitor", "Substitute data")
+    ),
+    "states under the source's name": with_column("Process", lambda t: flag(t, "Steady State", "Shutdown")),
+    "both words in the heading": with_column("Valid/Invalid", lambda t: flag(t, "Valid", "Invalid")),
+    "a remark that is a flag's word": with_column("Comments", lambda t: flag(t, "", "Unit down")),
+    "a dash for no flag": with_column("QA flag", lambda t: flag(t, "-")),
+    "a number that a title explains": lines(
+        "Time,NOx lb/hr", lambda t: f"{t},{flag(t, rate(t), 9999.9)}", before="9999.9 = NO VALID DATA\n\n"
     ),
     "flag on an input": with_column("NOx ppm", lambda t: flag(t, 31.5, "CAL")),
 }
