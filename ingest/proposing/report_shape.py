@@ -81,7 +81,7 @@ def find_yearless(proposal: Proposal) -> None:
 def _size_of_parts(header: Header, shared: int) -> int | None:
     """The columns of each part of a table that is printed side by side, with any empty one between them."""
     names = ["" if header.is_unnamed(at) else without_count(name) for at, name in enumerate(header.columns)][
-        shared:
+        shared : header.named_width
     ]
     for size in range(2, len(names) // 2 + 2):
         repeated = names[:size] * -(-len(names) // size)
@@ -92,7 +92,7 @@ def _size_of_parts(header: Header, shared: int) -> int | None:
 
 def _captions_of_parts(header: Header, size: int, shared: int) -> list[str]:
     """Titles such as "Unit 1" and "Unit 2", one over each part, which say that they are not one table."""
-    starts = list(range(0, len(header.columns) - shared, size))
+    starts = list(range(0, header.named_width - shared, size))
     for row in header.titles:
         filled, said = [at for at, cell in enumerate(row.cells) if cell], " ".join(row.cells).split()
         each, over = divmod(len(said), len(starts))

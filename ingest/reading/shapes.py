@@ -144,7 +144,7 @@ class _Table:
     def stack_parts(self, lines: _Lines) -> _Lines:
         size, shared, width = self._shape.repeats_after or 1, self._shape.repeats_from, self._width
         self._add(using=[at for at in range(len(self.header.columns)) if at % width >= shared + size])
-        starts = range(0, width - shared, size)
+        starts = range(0, self.header.named_width - shared, size)
 
         def part(one: _Line, start: int) -> _Line:
             moved = (

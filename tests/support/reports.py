@@ -273,8 +273,8 @@ SHAPES = {
         DAYS[0],
     ),
     "days side by side, with one column of hours": lines(
-        ",01/14/2025,,01/15/2025,\nHour,NOx lb/hr,Flag,NOx lb/hr,Flag",
-        lambda t: f"{t:%H:%M},{rate(t)},{flag(t)},{rate(t + 24 * HOUR)},",
+        ",01/14/2025,,01/15/2025,,\nHour,NOx lb/hr,Flag,NOx lb/hr,Flag,",
+        lambda t: f"{t:%H:%M},{rate(t)},{flag(t)},{rate(t + 24 * HOUR)},,",
         DAYS[0],
     ),
     "the reading's date and hour": timed("ReadingDate,ReadingHour", lambda t: f"{t:%m/%d/%Y,%H:%M}"),
