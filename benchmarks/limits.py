@@ -90,18 +90,16 @@ def poll_costs(server: Server, years: int) -> dict[str, tuple[float, float]]:
 
 
 def load_ratio(server: Server) -> float:
-    """The least CPU of a five-year load with the trigger that notes changed hours, to the least without."""
+    """The least CPU of a five-year load with a limit that is watched, to the least without."""
     costs: dict[bool, list[float]] = {True: [], False: []}
-    for has_trigger in (True, False) * 3:
+    for has_limit in (True, False) * 3:
         with open_database(home := server.new_home()) as database:
             load(database, home, 1, END)
-            watch_limits(home, database, with_limit(LIMITS["hourly"]))
-            if not has_trigger:
-                with database.transaction() as connection:
-                    run(connection, "DROP TRIGGER note_added ON ledger.reading")
+            if has_limit:
+                watch_limits(home, database, with_limit(LIMITS["hourly"]))
             before = cpu_seconds(server)
             load(database, home, 43_800, END - timedelta(hours=43_800))
-            costs[has_trigger].append(cpu_seconds(server) - before)
+            costs[has_limit].append(cpu_seconds(server) - before)
     return min(costs[True]) / min(costs[False])
 
 
@@ -118,7 +116,7 @@ def main() -> None:
                 f"{cpu:.2f} and {later_cpu:.2f} s of CPU",
                 flush=True,
             )
-        print(f"CPU of a load with a limit set, against one with no trigger: x{load_ratio(server):.2f}")
+        print(f"CPU of a load with a limit set, against one with none: x{load_ratio(server):.2f}")
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ from store.database import Connection, Row, run
 from store.loads import Load
 from store.readings import COMPUTED, NAMED, REPORTED, table_of
 from store.region import Region, Stretch
+from store.watches import note_added
 
 Batches = Iterable[pa.RecordBatch]
 
@@ -252,6 +253,9 @@ class Proposal:
                 """,
             ):
                 run(self._connection, statement)
+            if self.is_hourly:
+                hours = "SELECT channel_id, start_utc AS since, start_utc + interval '1 hour' AS until FROM change"
+                note_added(self._connection, hours)
         return Changes(counts.new, counts.revised, self._outdated, self._overruled, self._flags_kept)
 
     def differences(self, most: int) -> list[Row]:

@@ -12,6 +12,7 @@ from store.claims import IN_SECONDS, OVERLAPS
 from store.database import Connection, Row, run
 from store.loads import Load
 from store.region import Stretch
+from store.watches import note_added
 
 REPORTED = pa.schema(
     {
@@ -53,8 +54,16 @@ def is_untouched_ground(connection: Connection, load: Load, *, is_hourly: bool) 
     ).scalar_one()
 
 
-def append(connection: Connection, batches: Iterable[pa.RecordBatch], *, is_hourly: bool) -> Changes:
+def append(
+    connection: Connection, load: Load, batches: Iterable[pa.RecordBatch], *, is_hourly: bool
+) -> Changes:
     """The fast way, for untouched ground."""
+    if is_hourly:
+        claimed = """
+            SELECT channel_id, lower(part) AS since, upper(part) AS until FROM ledger.claim, unnest(during) part
+            WHERE load_id = :id AND is_hourly
+        """
+        note_added(connection, claimed, id=load.id)
     return Changes(new=copy_in(connection, table_of(is_hourly), REPORTED, batches))
 
 

@@ -32,7 +32,6 @@ _TRIGGERS = {
     *((table, "append_only") for table in _GUARDED),
     ("reading", "keep_changed"),
     ("reading", "keep_withdrawn"),
-    ("reading", "note_added"),
     ("reading", "note_changed"),
     ("reading", "note_removed"),
 }

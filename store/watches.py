@@ -61,6 +61,20 @@ def put_watch(connection: Connection, watch: Watch) -> None:
     run(connection, "INSERT INTO ledger.unjudged VALUES (:id, '(,)')", id=watch_id)
 
 
+def note_added(connection: Connection, spans: str, **parameters: object) -> None:
+    """`spans` is a query for the channel_id, since and until of new hours. Triggers note changed and removed ones."""
+    run(
+        connection,
+        f"""
+        INSERT INTO ledger.unjudged SELECT w.id, tstzrange(min(since), max(until))
+        FROM ({spans}) added JOIN ledger.channel c ON c.id = added.channel_id
+        JOIN ledger.watch w ON w.unit_id = c.unit_id AND c.parameter = ANY(w.inputs)
+        WHERE EXISTS (SELECT FROM ledger.watch) GROUP BY w.id, date_bin('30 days', since, TIMESTAMPTZ 'epoch')
+        """,
+        **parameters,
+    )
+
+
 def drop_watches(connection: Connection, ids: Collection[int]) -> None:
     run(connection, "DELETE FROM ledger.watch WHERE id = ANY(:ids)", ids=list(ids))
     run(connection, "DELETE FROM ledger.unjudged WHERE watch_id = ANY(:ids)", ids=list(ids))

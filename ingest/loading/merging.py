@@ -34,7 +34,7 @@ def merge_alone(
     for is_hourly in placed.resolutions:
         batches = placed.batches(load, is_hourly, on_batch)
         if stored.is_untouched_ground(connection, load, is_hourly=is_hourly):
-            made = stored.append(connection, batches, is_hourly=is_hourly)
+            made = stored.append(connection, load, batches, is_hourly=is_hourly)
         else:
             made = Proposal.of_load(connection, load, batches, undecided, is_hourly=is_hourly).apply()
         changes += _counted(made, is_hourly)

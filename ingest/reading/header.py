@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from config.errors import UnreadableFileError
 from config.wording import quoted
@@ -41,7 +41,7 @@ class Header:
     def own_width(self) -> int:
         return len(self.columns) - self.added
 
-    @property
+    @cached_property
     def named_width(self) -> int:
         """A delimiter at the end of the header makes an unnamed column, which rows need not have."""
         return max((index + 1 for index in range(self.own_width) if not self.is_unnamed(index)), default=1)
