@@ -104,17 +104,23 @@ def _sniff(lines: list[str]) -> str:
     bare = [
         re.sub(r'"[^"]*"', "0", line) if re.search(r'"[,;|\t]|[,;|\t]"', line) else line for line in lines
     ]
+    text = "".join(bare)
     agreeing = {
-        mark: _most_common([len(row.cells) for row in _rows(bare, 1, mark)])[1] for mark in _DELIMITERS
+        mark: _most_common([len(row.cells) for row in _rows(bare, 1, mark)])[1] if mark in text else 0
+        for mark in _DELIMITERS
     }
     # In a printed report a comma stands only in a title, in a date or between thousands.
     printed = [
-        line for line in lines if is_data_line(line) and not re.search(r"[;|\t,]", _GROUPED.sub("", line))
+        line for line in lines if not re.search(r"[;|\t,]", _GROUPED.sub("", line)) and is_data_line(line)
     ]
     if len(printed) * 2 > max(agreeing.values()) and any("  " in line or "," not in line for line in printed):
         return " "
     # A historian's path has a bar, and the header above it has none.
-    in_paths = sum(bool(re.fullmatch(r"[^,|]*[A-Za-z]\w*\|[A-Za-z][^|]*,[^|]*", line[:300])) for line in bare)
+    in_paths = sum(
+        bool(re.fullmatch(r"[^,|]*[A-Za-z]\w*\|[A-Za-z][^|]*,[^|]*", line[:300]))
+        for line in bare
+        if "|" in line
+    )
     if in_paths >= agreeing["|"] > 1:
         del agreeing["|"]
     # The comma comes last: decimal commas make it look like the delimiter of a semicolon file.
