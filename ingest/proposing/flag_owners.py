@@ -1,6 +1,6 @@
 """Which channels a column of flags or point counts belongs to."""
 
-from config.parameters import is_pollutant
+from config.parameters import is_pollutant, is_pollutant_mass
 from config.profile import Channel
 from config.status import Status
 from config.wording import quoted
@@ -62,14 +62,12 @@ def _is_unclear(proposal: Proposal, heading: Heading, alike: list[int], channels
         return (
             after.is_clear and is_pollutant(after.substance) and heading.substance in (None, after.substance)
         )
-    places = [
-        names.index(one.label)
-        for one in channels
-        if one.label in names
-        and is_pollutant(one.parameter)
-        # A diluent.
-        and one.stored_as != "CO2_CONC"
-    ]
+    pollutants = [one for one in channels if one.label in names and is_pollutant(one.parameter)]
+    masses = [one for one in pollutants if is_pollutant_mass(one.stored_as)]
+    # Right after the only mass, it is that one's, whatever concentrations follow.
+    if len(masses) == 1 and names[alike[0] - 1] == masses[0].label:
+        return False
+    places = [names.index(one.label) for one in pollutants if one.stored_as != "CO2_CONC"]
     return (
         len(alike) == 1
         and not heading.substance

@@ -42,10 +42,10 @@ def codes_in_words(proposal: Proposal, name: str, counts: Counter[str]) -> Codes
     is_a_reason = heading.words & {"reason", "cause"} and (
         heading.sign == Status.INVALID or "downtime" in heading.words
     )
-    says_so = all(map(pattern("reports.says_invalid").fullmatch, keys)) or (
-        heading.sign == Status.INVALID and None not in said
-    )
-    if keys and (is_a_reason or says_so) and counts[""] * 2 > counts.total():
+    says_so = all(
+        pattern("reports.says_invalid").fullmatch(cell) or key == Status.MISSING for cell, key in keys.items()
+    ) or (heading.sign == Status.INVALID and None not in said)
+    if said - {Status.MISSING} and (is_a_reason or says_so) and counts[""] * 2 > counts.total():
         own = {"blank": Status.VALID, "other": Status.INVALID}
         return None if said & {"valid", "noted"} else _worded(name, keys, own)
     # "Mode" and "NOx Status" are about the row. "Bypass Status" is about something else.

@@ -87,6 +87,15 @@ def _by_content(proposal: Proposal, name: str, heading: Heading) -> Heading | No
     # "Emission Point" counts nothing.
     if heading.role == Role.POINTS and cells and all(re.search("[A-Za-z]{3}", cell) for cell in cells):
         return Heading(Role.OTHER)
+    # "42AY1109 Status" is about whatever a list has said that 42AY1109 is.
+    for tag, its in proposal.described.items() if heading.role == Role.FLAG and not heading.substance else ():
+        if its.role == Role.VALUE and name.startswith(tag) and not name[len(tag) :][:1].isalnum():
+            own = read_heading(name[len(tag) :])
+            return (
+                replace(own, substance=its.substance, unit=its.unit)
+                if its.is_clear and not its.is_multi_hour
+                else None
+            )
     # "Op Hour" is the hour of the day in EPA's files. Beside another time column, it is operating time.
     if (
         name in proposal.named(Role.TIME)

@@ -106,6 +106,7 @@ def test_a_word_that_changes_the_meaning_stops_a_tag(name):
         ("UNITOPHR", 1, 0.75),
         ("Op Time", "1:00", "0:45"),
         ("On-line minutes", 60, 45),
+        ("Minutes On-Line", 60, 45),
         ("Run Time", 60, 45),
         ("Kiln Run %", 100, 75),
         ("% of Hour Online", 100, 75),

@@ -477,6 +477,13 @@ CODES = {
     "a number that a title explains": lines(
         "Time,NOx lb/hr", lambda t: f"{t},{flag(t, rate(t), 9999.9)}", before="9999.9 = NO VALID DATA\n\n"
     ),
+    "a historian's confidence": with_column("Confidence", lambda t: flag(t, 100, 0)),
+    "the status of a listed tag": "NAME,DESCRIPTION,UNITS\n42AY1109,STACK NOX MASS,LB/HR\n\n"
+    + lines("TS,42AY1109,42AY1109 STATUS", lambda t: f"{t},{rate(t)},{flag(t, 'Good', 'Bad')}"),
+    "a legend that says more than valid": with_column(
+        "Code", lambda t: flag(t, "K", "Z"), after="\nK = Valid full operating hour\nZ = Calibration\n"
+    ),
+    "flags before another concentration": with_column("Flag,SO2 ppm", lambda t: flag(t, ",11", "CAL,11")),
     "flag on an input": with_column("NOx ppm", lambda t: flag(t, 31.5, "CAL")),
 }
 LAYOUTS = CONTAINERS | SHAPES | CODES
