@@ -72,13 +72,21 @@ def take_subjects_from_titles(proposal: Proposal) -> None:
 def as_listed(proposal: Proposal, tag: str) -> Heading | None:
     """What a legend or a list of points, above the table or on another sheet, says that a tag stands for."""
     own = read_heading(tag)
-    if own.other_quantity or own.is_multi_hour:
+    # A name with a unit of measure of its own, though an unknown one, takes no other.
+    if own.other_quantity or own.is_multi_hour or (own.substance and "/" in "".join(own.unknown_words)):
         return None
     sheets = [
         ("", proposal.own_header.titles),
         *((sheet.sheet, sheet.head) for sheet in proposal.grid.beside),
     ]
-    for name, line in ((name, "  ".join(row.cells)) for name, rows in sheets for row in rows):
+    # In a table's header, the next cell is another column and explains nothing.
+    lines = (
+        (name, "  ".join(row.cells))
+        for name, rows in sheets
+        for row in rows
+        if tag in "  ".join(row.cells) and not any(read_heading(cell).role == Role.TIME for cell in row.cells)
+    )
+    for name, line in lines:
         said = re.search(rf"(?:^\W*|  |; ){re.escape(tag)}(?:\s*[=:–-]?\s+|=)([^;]+)", line)
         if said and not pattern("headings.harmless.compliance").search(f"{name} {line[: said.end()]}"):
             cells = re.split(r"\s{2,}", said[1].strip())

@@ -244,6 +244,14 @@ def test_a_permit_limit_gives_a_column_no_unit_of_measure():
     assert asked("Permit limit:,NOx,lb/hr,500\n\n" + headed("NOx"))[0].code == "which_measure"
 
 
+def test_another_sheets_header_is_no_list_of_tags():
+    sheets = {
+        f"Day {number}": [["Time", "NOx (mg/acm)", "NOx (lb/hr)"], *([t, 8.8, rate(t)] for t in day)]
+        for number, day in enumerate(DAYS, 1)
+    }
+    assert usable(Read(workbook(sheets))) == all_but()
+
+
 def test_a_column_of_zones_does_not_move_times_in_utc():
     content = lines(
         "Time UTC,Zone,NOx lb/hr", lambda t: f"{t + 5 * HOUR},{'EDT' if t in DAYS[0] else 'EST'},{rate(t)}"
