@@ -1,8 +1,9 @@
 """How well reports of unknown layouts are read, with only a clock and a unit given.
 
-python -m benchmarks.layouts FOLDER
+python -m benchmarks.layouts [FOLDER]
 
-The folder's answers.json gives each file's kind, clock and pollutant, and the kg/hr of each usable hour by the UTC
+The default folder, benchmarks/reports, holds simulated reports with model-labelled hours.
+A folder's answers.json gives each file's kind, clock and pollutant, and the kg/hr of each usable hour by the UTC
 hour at which it begins. Exits 1 if an hour is wrong, or if under 75 % of the reports load rightly with no question.
 """
 
@@ -67,4 +68,4 @@ def main(folder: Path) -> bool:
 
 
 if __name__ == "__main__":
-    sys.exit(not main(Path(sys.argv[1])))
+    sys.exit(not main(Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).with_name("reports")))

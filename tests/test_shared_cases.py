@@ -1,32 +1,18 @@
 """Simulated reports with model-labelled results, where they are at hand in ../shared/cases."""
 
 import json
-from collections import defaultdict
 
 import pytest
 
 from config.errors import UnreadableFileError
-from config.measures import MEASURES
 from config.question import edited, questions_of
 from service.manual_runs import runs_from_table
 from tests.support.files import PUBLIC_DATA, Read
+from tests.support.reports import usable_hours
 
 CASES = PUBLIC_DATA.parent / "cases"
 ANSWERS = json.loads((CASES / "exports/answers.json").read_text()) if CASES.is_dir() else {}
 pytestmark = pytest.mark.skipif(not ANSWERS, reason="the cases are not in ../shared/cases")
-
-
-def usable_hours(read, pollutant):
-    hours = defaultdict(list)
-    for unit, parameter, at, *reading in read.rows:
-        if unit == read.rows[0][0] and parameter in (pollutant, "OPTIME"):
-            hours[f"{at:%Y-%m-%d %H}"].append((parameter, *reading))
-    return {
-        hour: sum(kg) / len(kg)
-        for hour, own in hours.items()
-        if all(status == "valid" and (name == pollutant or value == 1) for name, value, _, status in own)
-        and (kg := [value * MEASURES[measure].factor for name, value, measure, _ in own if name == pollutant])
-    }
 
 
 @pytest.mark.parametrize("name", ANSWERS)

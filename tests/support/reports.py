@@ -2,6 +2,7 @@
 
 import io
 import json
+from collections import defaultdict
 from datetime import datetime, timedelta
 
 import openpyxl
@@ -33,6 +34,19 @@ def usable(read):
         at.replace(tzinfo=None) - 5 * HOUR: round(value * MEASURES[measure].factor / 0.45359237, 6)
         for _, parameter, at, value, measure, status in read.rows
         if parameter == "NOX" and status == "valid" and at not in partial
+    }
+
+
+def usable_hours(read, pollutant):
+    hours = defaultdict(list)
+    for unit, parameter, at, *reading in read.rows:
+        if unit == read.rows[0][0] and parameter in (pollutant, "OPTIME"):
+            hours[f"{at:%Y-%m-%d %H}"].append((parameter, *reading))
+    return {
+        hour: sum(kg) / len(kg)
+        for hour, own in hours.items()
+        if all(status == "valid" and (name == pollutant or value == 1) for name, value, _, status in own)
+        and (kg := [value * MEASURES[measure].factor for name, value, measure, _ in own if name == pollutant])
     }
 
 
