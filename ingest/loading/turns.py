@@ -7,10 +7,9 @@ from threading import Event
 _CORES = min(os.cpu_count() or 1, 4)
 # Reading mostly holds the interpreter's lock, so more readers would only delay the first file.
 _READERS = max(_CORES // 2, 1)
-# One more than the cores, since a writer also waits for the disk.
-_WRITERS = _CORES + 1
+_WRITERS = _CORES
 # The spare ones read on while a file that brings new units holds up the writers.
-FILES_IN_HAND = _READERS + _WRITERS + 1
+FILES_IN_HAND = _READERS + _WRITERS + 2
 
 
 class Turn:
