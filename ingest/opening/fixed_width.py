@@ -37,8 +37,9 @@ def fixed_width_grid(name: str, raw_lines: Callable[[], Iterable[str]], encoding
 
     sample = list(islice(lines(), _LINES_TO_MEASURE))
     places = _own_rows(sample)
-    rows, headings = [sample[place] for place in places], _headings(sample[: min(places, default=0)])
-    spans = _ruled(sample[: min(places, default=0)], rows, headings) or _spans(rows, headings)
+    above = sample[: min(places, default=0)]
+    rows, headings = [sample[place] for place in places], _headings(above)
+    spans = _ruled(above, rows, headings) or _spans(rows, headings)
     is_lined_up = any("  " in line.strip() for line in (*rows, *headings))
     # Where single spaces part the cells, one heading may stand for a date and its time.
     is_stamp_split = bool(rows and headings) and len(rows[0].split()) > len(headings[0].split())
@@ -67,7 +68,7 @@ def fixed_width_grid(name: str, raw_lines: Callable[[], Iterable[str]], encoding
 
 
 def _is_lined_up_with(others: list[str], line: str) -> bool:
-    """A later page may have other headings in the same places, and a row more words than numbers."""
+    """A later page may have other headings in the same places."""
     own = [match.span() for match in _PHRASE.finditer(line)]
     spans = ([match.span() for match in _PHRASE.finditer(other)] for other in others)
     is_summary = line.lstrip()[:1].isalpha() and re.search(r"\s\d[\d.,]*(\s|$)", line)

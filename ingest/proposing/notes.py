@@ -23,6 +23,10 @@ def ask_about_notes(proposal: Proposal, survey: Survey, timeline: Timeline | Non
     scan, profile = proposal.scan, proposal.profile
     sheets = (row.cells for sheet in proposal.grid.beside if len(sheet.head) < 40 for row in sheet.head)
     prose = [cell for cells in sheets if count_filled(cells) < 3 for cell in cells]
+    lines = [line for line in (*scan.remarks, *prose) if len(re.findall("[A-Za-z]{2,}", line)) > 1]
+    if not lines:
+        return
+    first, _ = timeline.local_span
     furniture = {row.line for row in scan.furniture}
     rejected = [row for row in scan.odd if row.line not in furniture]
     events = {row.text for row in rejected if 0 < row.rows_before < len(scan.lines)}
@@ -36,9 +40,7 @@ def ask_about_notes(proposal: Proposal, survey: Survey, timeline: Timeline | Non
 
     def casts_doubt(line: str) -> bool:
         times, is_trouble = times_in(line), pattern("reports.trouble").search(line)
-        if pattern("reports.planned").search(line) or periods_of_notes(
-            [line], profile.time.order, timeline.local_span[0]
-        ):
+        if pattern("reports.planned").search(line) or periods_of_notes([line], profile.time.order, first):
             return False
         if line in events and not is_summary_label(line):
             return bool(times or is_trouble or pattern("reports.voiding").search(line))
@@ -51,7 +53,6 @@ def ask_about_notes(proposal: Proposal, survey: Survey, timeline: Timeline | Non
             return bool(np.isin([time // HOUR_SECONDS for time in times[::2]], hours).any())
         return line in captions or bool(pattern("reports.loose_time").search(line))
 
-    lines = [line for line in (*scan.remarks, *prose) if len(re.findall("[A-Za-z]{2,}", line)) > 1]
     for is_telling, doubt, advice in (
         (
             pattern("reports.scaled").search,

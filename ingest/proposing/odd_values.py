@@ -54,12 +54,12 @@ def _ask_about_running_total(proposal: Proposal, channel: Channel, survey: Surve
 
 def _settle_zeros(proposal: Proposal, survey: Survey, channel: Channel) -> None:
     """Where no flag vouches for a mass, 0 may stand for a unit that is off or a reading that was lost."""
-    profile, name, counts = proposal.profile, channel.label, survey.counts_of(channel)
+    profile, name = proposal.profile, channel.label
+    if channel.flag or profile.codes or name in profile.file.zero_is_missing or 0 in profile.file.not_missing:
+        return
+    counts = survey.counts_of(channel)
     others = [value for value in numbers_among(counts).elements() if value > 0]
-    is_settled = (
-        channel.flag or profile.codes or name in profile.file.zero_is_missing or 0 in profile.file.not_missing
-    )
-    if is_settled or len(others) <= _ENOUGH_ROWS:
+    if len(others) <= _ENOUGH_ROWS:
         return
     zeros = [cell for cell in counts if 0 in numbers_among([cell])]
     if not (zeros := survey.on_usable_rows(name, zeros, channel.parameter)):
