@@ -30,6 +30,9 @@ unix_socket_directories = ''
 shared_buffers = 256MB
 work_mem = 32MB
 max_wal_size = 2GB
+# Room for a large file's log, so that its load does not stop to write it.
+wal_buffers = 64MB
+wal_writer_delay = 20ms
 random_page_cost = 1.1
 timezone = 'UTC'
 log_timezone = 'UTC'
