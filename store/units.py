@@ -35,8 +35,10 @@ def stored_units(connection: Connection, names: Collection[str] | None = None) -
 
 def ensure_units(connection: Connection, clocks: Mapping[str, Clock]) -> dict[str, StoredUnit]:
     """A unit that exists keeps its clock."""
+    known = stored_units(connection, clocks)
     # In a fixed order, so that two loads that both add them cannot deadlock.
-    names = sorted(clocks)
+    if not (names := sorted(clocks.keys() - known.keys())):
+        return known
     added = run(
         connection,
         """
@@ -50,7 +52,7 @@ def ensure_units(connection: Connection, clocks: Mapping[str, Clock]) -> dict[st
         offsets=[_offset(clocks[name]) for name in names],
     )
     check_zones(connection, [clocks[name] for name in added.scalars()])
-    return stored_units(connection, names)
+    return stored_units(connection, clocks)
 
 
 def update_unit(connection: Connection, unit: StoredUnit) -> None:

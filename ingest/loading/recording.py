@@ -158,16 +158,17 @@ class Placed:
             if edges is not None:
                 keys = sort_keys(ids[batch["series"].to_numpy()], batch["at"].to_numpy())
                 batch = batch.filter(np.searchsorted(edges, keys, side="right") % 2 == 1)
+            series = batch["series"].to_numpy()
             columns = [
                 pa.array(batch["at"].to_numpy() * 10**6, stored.REPORTED.field("start_utc").type),
                 batch["value"],
-                ids[batch["series"].to_numpy()],
+                ids.take(series),
                 np.full(len(batch), load.id, np.int32),
                 _STATUS_NAMES.take(batch["rank"]),
-                measures.take(batch["series"]),
+                measures.take(series),
                 batch["flag"],
-                _CAUTION_NAMES.take(batch["caution"]),
-                _AVERAGING_NAMES.take(batch["points_counted"].cast(pa.int8())),
+                _named(_CAUTION_NAMES, batch["caution"]),
+                _named(_AVERAGING_NAMES, batch["points_counted"].cast(pa.int8())),
             ]
             yield pa.record_batch(columns, schema=stored.REPORTED)
             on_batch()
@@ -195,6 +196,11 @@ class Placed:
                     "If they are two units, part them with: cems unit alias UNIT ALIAS --remove"
                 )
             seen.add([stretch])
+
+
+def _named(names: pa.Array, codes: pa.Array) -> pa.Array:
+    """Code 0 has no name, and most batches have no other."""
+    return names.take(codes) if codes.to_numpy().any() else pa.nulls(len(codes), pa.string())
 
 
 def _edges(stretches: Iterable[Stretch], is_hourly: bool) -> np.ndarray:

@@ -45,8 +45,9 @@ def detect_encoding(stream: IO[bytes], declared: str | None, expected_words: Seq
         raise UnreadableFileError(
             "It is not text, a workbook, Parquet, zip or gzip. Export the report as CSV or xlsx."
         )
-    strays = sample.decode("utf-8", "surrogateescape")[:-3]
-    if not re.search("[\udc80-\udcff]{2}", strays):
+    if sample.isascii() or not re.search(
+        "[\udc80-\udcff]{2}", sample.decode("utf-8", "surrogateescape")[:-3]
+    ):
         # Lone bytes that are not UTF-8 are read as Windows-1252, the usual legacy page of US plants.
         return "utf-8"
     return _legacy_encoding(sample[: sample.rfind(b"\n") + 1] or sample, expected_words)

@@ -51,7 +51,7 @@ def delimited_grid(name: str, stream: IO[bytes], encoding: str, declared_delimit
         for first_line, text in _whole_lines(stream, encoding):
             parsed = _parse_regular(text, first_line, delimiter, width, max(width, usual_width))
             for block in [parsed] if parsed else _parse_irregular(text, first_line, delimiter, width):
-                is_last_line = block.lines[-1] == first_line + text.count("\n")
+                is_last_line = text[-1] != "\n" and block.lines[-1] == first_line + text.count("\n")
                 block.stops_short = bool(is_last_line) and not text.rstrip(" ").endswith(('"', "\x1a"))
                 block.share_read = stream.tell() / size
                 yield block
@@ -134,10 +134,12 @@ def _most_common(widths: list[int]) -> tuple[int, int]:
 
 def _parse_regular(text: str, first_line: int, delimiter: str, width: int, cells: int) -> Block | None:
     """The fast way, which holds only if every line is one row of `cells` cells."""
-    if text.count('"') % 2 or f'{delimiter} "' in text or text.startswith(' "'):
+    data = text.encode()
+    codes = np.frombuffer(data, np.uint8)
+    has_padded_quote = " " in text and (f'{delimiter} "' in text or text.startswith(' "'))
+    if np.count_nonzero(codes == ord('"')) % 2 or has_padded_quote:
         return None
     names = [str(index) for index in range(cells)]
-    data = text.encode()
     try:
         table = pyarrow.csv.read_csv(
             pa.BufferReader(data),
@@ -147,9 +149,9 @@ def _parse_regular(text: str, first_line: int, delimiter: str, width: int, cells
         )
     except pa.ArrowInvalid:
         return None
-    columns = [column.combine_chunks() for column in table.columns]
+    columns = [column.chunk(0) for column in table.combine_chunks().columns]
     overflows = any(pc.any(pc.not_equal(column, "")).as_py() for column in columns[width:])
-    if overflows or len(table) != text.count("\n") + (not text.endswith("\n")):
+    if overflows or len(table) != np.count_nonzero(codes == ord("\n")) + (not text.endswith("\n")):
         return None
     return Block(np.arange(len(table)) + first_line, columns[:width], np.full(len(table), width))
 

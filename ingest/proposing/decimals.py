@@ -8,6 +8,7 @@ from config.errors import UnreadableFileError
 from config.question import Choice, Question, QuestionsError
 from config.wording import quoted
 from ingest.proposing.habits import Habit, Habits
+from ingest.reading.cells import holds
 from ingest.reading.numbers import PATTERNS, is_plain
 from ingest.reading.spool import Spool
 
@@ -18,9 +19,7 @@ def settle_decimals(
     cells: Spool, columns: dict[int, str], delimiter: str | None, habits: Habits | None = None
 ) -> dict[int, str]:
     """Each value column's decimal mark, from the cells that can be read in only one way."""
-    has_comma = any(
-        pc.any(pc.match_substring(batch[str(index)], ",")).as_py() for batch in cells for index in columns
-    )
+    has_comma = any(holds(batch[str(index)], ",") for batch in cells for index in columns)
     if not has_comma and delimiter in (",", None):
         return dict.fromkeys(columns, ".")
     votes: dict[int, Counter[str]] = {index: Counter() for index in columns}

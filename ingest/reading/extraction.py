@@ -112,9 +112,8 @@ class Extraction:
                     )
                     good = np.ones(len(rows), bool)
                 own_labels = scan.label_codes[rows]
-                self.readings.add(
-                    _batch(codes[own_labels], starts, checked).filter(good), own[own_labels][good]
-                )
+                batch, lengths = _batch(codes.take(own_labels), starts, checked), own.take(own_labels)
+                self.readings.add(*((batch, lengths) if good.all() else (batch.filter(good), lengths[good])))
                 _count(tally, target.channel.stored_as, checked, good)
                 if see:
                     see(Seen(target, rows, checked))

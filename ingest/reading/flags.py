@@ -62,7 +62,7 @@ class FlagMap:
 
     def read(self, cells: pa.Array) -> FlagColumn:
         encoded = cells.dictionary_encode()
-        texts, rows = encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
+        texts, rows = encoded.dictionary.to_pylist(), encoded.indices.to_numpy().astype(np.intp)
         meanings = [self.meaning(text) for text in texts]
         if len(self.seen) < 500:
             self.seen |= {

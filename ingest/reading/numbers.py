@@ -6,6 +6,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ingest.reading.cells import holds
+
 _NOT_FINITE = r"(?i:nan|inf(?:inity)?)\b|∞"
 # A footnote's number is a flag too.
 _FLAG = r"(?:[^\d.,\s][^\d]*|[(\[]\d\d?[)\]])?"
@@ -34,9 +36,11 @@ class Numbers:
 def parse_numbers(cells: pa.Array, decimal: str, *, typed: bool) -> Numbers:
     """In a `typed` source, such as a workbook, real numbers have a point whatever the text cells have."""
     try:
-        if decimal == "." or not pc.any(pc.match_substring_regex(cells, r"[.,]")).as_py():
+        if decimal == "." or not (holds(cells, ".") or holds(cells, ",")):
             filled = pc.greater(pc.binary_length(cells), 0)
-            values = pc.if_else(filled, cells, None).cast(pa.float64())
+            values = (cells if filled.false_count == 0 else pc.if_else(filled, cells, None)).cast(
+                pa.float64()
+            )
             return Numbers(_writable(values), None, filled.to_numpy(zero_copy_only=False))
     except pa.ArrowInvalid:
         pass

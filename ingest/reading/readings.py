@@ -50,12 +50,12 @@ def sort_keys(groups: np.ndarray, seconds: np.ndarray | int) -> np.ndarray:
     return keys
 
 
-def _joined(stretches: np.ndarray, *, where_they_meet: bool) -> np.ndarray:
-    """Sorted rows of (series, start, end), joined where one begins at the last one's end, or also before it."""
-    starts, ends = stretches[1:, 1], stretches[:-1, 2]
-    is_apart = (np.diff(stretches[:, 0]) != 0) | (starts != ends if where_they_meet else starts > ends)
+def _joined(series: np.ndarray, starts: np.ndarray, ends: np.ndarray, *, where_they_meet: bool) -> np.ndarray:
+    """Sorted stretches as rows, joined where one begins at the last one's end, or also before it."""
+    gaps = starts[1:] - ends[:-1]
+    is_apart = (np.diff(series) != 0) | (gaps != 0 if where_they_meet else gaps > 0)
     firsts = np.flatnonzero(np.append(True, is_apart))
-    return np.column_stack([stretches[firsts, :2], stretches[np.append(firsts[1:], len(stretches)) - 1, 2]])
+    return np.column_stack([series[firsts], starts[firsts], ends[np.append(firsts[1:], len(ends)) - 1]])
 
 
 class Readings:
@@ -91,9 +91,7 @@ class Readings:
             has_content | (batch["rank"].to_numpy() != Status.OFFLINE.rank) | (periods != HOUR_SECONDS)
         )
         self._batches.append(batch.take(np.arange(len(batch))[order][says_something[order]]))
-        self._stretches.append(
-            _joined(np.column_stack([series, at, at + periods])[order], where_they_meet=True)
-        )
+        self._stretches.append(_joined(series[order], at[order], (at + periods)[order], where_they_meet=True))
 
     def __iter__(self) -> Iterator[pa.RecordBatch]:
         return iter(self._batches)
@@ -114,7 +112,7 @@ class Readings:
             (np.diff(stretches[:, 0]) == 0) & (stretches[1:, 1] < stretches[:-1, 2])
         ]
         if len(stretches):
-            joined = _joined(stretches, where_they_meet=False)
+            joined = _joined(*stretches.T, where_they_meet=False)
             for group in np.split(joined, np.flatnonzero(np.diff(joined[:, 0])) + 1):
                 self.coverage[channels[group[0, 0]]] = group[:, 1:]
         if len(overlapping):

@@ -14,7 +14,8 @@ from config.errors import UnreadableFileError
 from config.profile import Profile
 from config.vocabulary import pattern, regex
 from config.wording import counted, quoted
-from ingest.opening.grid import PADDING, UNCLOSED_QUOTE, Block, Grid
+from ingest.opening.grid import UNCLOSED_QUOTE, Block, Grid
+from ingest.reading.cells import trimmed
 from ingest.reading.columns import Columns, locate
 from ingest.reading.furniture import OddRow, names_an_extreme, sort_out
 from ingest.reading.header import Header, NoTableError, count_filled
@@ -44,9 +45,8 @@ class Vocabulary(Generic[Parsed]):
         encoded = cells.dictionary_encode()
         codes = [self._code(text) for text in encoded.dictionary.to_pylist()]
         rows = encoded.indices.to_numpy()
-        return np.array(codes, np.min_scalar_type(len(self.texts)))[rows], np.array(
-            [self.parsed[code] is not None for code in codes], bool
-        )[rows]
+        is_parsed = np.array([self.parsed[code] is not None for code in codes], bool)
+        return np.array(codes, np.min_scalar_type(len(self.texts))).take(rows), is_parsed.take(rows)
 
     def _code(self, text: str) -> int:
         if text not in self._codes:
@@ -155,7 +155,7 @@ def scan_table(
     data_rows, last_date = 0, ""
     for block in grid.blocks(len(header.columns)):
         for index in {*columns.keys, *kept}:
-            block.columns[index] = pc.utf8_trim(block.columns[index], PADDING)
+            block.columns[index] = trimmed(block.columns[index])
         if profile.shape.date_from == "first_row":
             block.columns[columns.day], last_date = _dates_carried_down(block, columns, last_date)
         date_codes, time_codes, is_timed = _stamps(block, columns, scan)
@@ -165,9 +165,7 @@ def scan_table(
         is_data[_page_footers(block, columns)] = False
         if (others := in_body & ~is_data).any():
             rows_before = data_rows + np.cumsum(is_data) - is_data
-            is_blank = _all_blank(
-                [pc.utf8_trim(cells, PADDING) for cells in block.columns[: header.own_width]]
-            )
+            is_blank = _all_blank([trimmed(cells) for cells in block.columns[: header.own_width]])
             is_blank &= block.widths <= header.own_width
             # A matrix has a cell for 30 February too.
             is_blank |= _all_blank([block.columns[index] for index in columns.values]) & (
@@ -281,7 +279,7 @@ def _odd_rows(
     scan: Scan,
 ) -> list[OddRow]:
     header = scan.header
-    taken = [pc.utf8_trim(cells.take(indices), PADDING) for cells in block.columns]
+    taken = [trimmed(cells.take(indices)) for cells in block.columns]
     split = pc.struct_field(pc.extract_regex(taken[columns.day], DATE_THEN_TIME), "date")
     _, is_date = scan.dates.encode(pc.coalesce(split, taken[columns.day]))
     rows = []

@@ -18,6 +18,7 @@ from config.measures import find_measure
 from config.parameters import OPERATING_TIME, TEMPERATURE
 from config.profile import Channel
 from config.status import Caution, Status
+from ingest.reading.cells import holds
 from ingest.reading.columns import Columns, ValueColumns
 from ingest.reading.flags import FlagMap
 from ingest.reading.numbers import Numbers, parse_numbers
@@ -263,7 +264,7 @@ def _raw_flags(cells: pa.RecordBatch, where: ValueColumns, words: pa.Array | Non
 
 def _as_decimal(cells: pa.Array, decimal: str) -> pa.Array:
     """0:45 is three quarters of whichever unit the column is in."""
-    if not pc.any(pc.match_substring(cells, ":")).as_py():
+    if not holds(cells, ":"):
         return cells
 
     def number(text: str) -> str:

@@ -5,11 +5,14 @@ import random
 import tomllib
 from datetime import UTC, datetime, timedelta
 
+import pyarrow as pa
 import pytest
 
 from config.errors import TooEarlyError
 from config.read_options import ReadOptions
 from ingest.export import Export
+from ingest.opening.grid import PADDING
+from ingest.reading.cells import holds, trimmed
 from ingest.reading.plan import Context, TablePlan
 from service.inspecting import inspect_file
 from tests.support.files import Read, table, write
@@ -94,3 +97,18 @@ def test_a_watched_file_whose_last_hour_ends_soon_waits_for_it():
 def test_a_code_with_no_meaning_is_named():
     profile = {"codes": [{"column": "MC", "valid": ["00"]}]}
     assert '1 reading ("14")' in Read(with_column("MC", lambda t: flag(t, "00", "14")), profile).notes
+
+
+@pytest.mark.parametrize("padding", PADDING)
+def test_every_kind_of_padding_is_trimmed(padding):
+    assert trimmed(pa.array(["1", f"{padding}2", "3"])).to_pylist() == ["1", "2", "3"]
+
+
+def test_a_look_at_a_slice_sees_its_own_cells_alone():
+    cells = pa.array(["0:45", "1", "", "1,5"])
+    assert [(holds(part, ":"), holds(part, ",")) for part in (cells, cells[1:3], cells[2:], cells[:0])] == [
+        (True, True),
+        (False, False),
+        (False, True),
+        (False, False),
+    ]
