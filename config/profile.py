@@ -227,10 +227,19 @@ class Codes(Flags):
     column: str
     # The columns, tags or parameters that it speaks of. All, if none is given.
     of: Texts = ()
-    # A number of at least this is valid, as with minutes of good data.
+    # A number within these is valid, as with minutes of good data or a sample flow. One may be left out.
     valid_from: float | None = None
+    valid_to: float | None = None
     other: Annotated[Status, AnyCase] = Status.UNKNOWN_FLAG
     use_defaults: bool = False
+
+    def allows(self, number: float) -> bool:
+        least, most = self.valid_from, self.valid_to
+        return (
+            (least, most) != (None, None)
+            and (least is None or number >= least)
+            and (most is None or number <= most)
+        )
 
 
 class Detection(Section):

@@ -11,7 +11,7 @@ from ingest.proposing.proposal import Proposal
 WHOLE_HOUR = {1: "fraction", 60: "min", 100: "%", 3600: "s"}
 # The share of an hour that must have good data, where nothing else vouches for it. With less, a quarter may have none.
 ENOUGH = 0.75
-_HARMLESS = "It has no bearing on validity"
+HARMLESS = "It has no bearing on validity"
 
 
 def ask_about_codes(
@@ -54,7 +54,7 @@ def ask_about_codes(
     )
     beside = f" beside the usual {quoted(usual)}" if usual and len(counts) > 1 else ""
     message = f"{what} such as {listed(map(quoted, others), 3)}{beside}, and it is not clear whether those hours are valid."
-    choices[_HARMLESS] = {"ignore": [name]}
+    choices[HARMLESS] = {"ignore": [name]}
     proposal.ask("unknown_codes", message, choices, name, others, dict(counts.most_common(60)))
 
 
@@ -70,4 +70,4 @@ def ask_about_minutes(proposal: Proposal, name: str, whole: int, of: list[str], 
     message = (
         f"Column {quoted(name)} sits at {whole} and dips, as operating time or the time with good data does."
     )
-    proposal.ask("minutes", message, choices | {_HARMLESS: {"ignore": [name]}}, name, dips)
+    proposal.ask("minutes", message, choices | {HARMLESS: {"ignore": [name]}}, name, dips)

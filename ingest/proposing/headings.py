@@ -250,6 +250,8 @@ def _other_quantity(text: str, left: list[str], substance: str | None, measure: 
     other = re.search(rf"\b{regex('headings.other_quantity')}\b", " ".join(left))
     if other and (measure or other[0] != "min"):
         return other[0]
+    if substance == parameters.FLOW and pattern("headings.sample_flow").search(text):
+        return "sample"
     inlet = rf"(?i)([._]|\b{regex('headings.devices')} )in(?![a-z]|.?(cal|maint|serv|prog))"
     return "in" if measure and substance != parameters.HEAT_INPUT and re.search(inlet, text) else ""
 

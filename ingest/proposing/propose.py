@@ -3,6 +3,7 @@
 from config.errors import UnreadableFileError
 from config.profile import Profile
 from ingest.proposing import built_in, channels, conventions, flag_columns, legend, statements
+from ingest.proposing.gauges import ask_about_gauges
 from ingest.proposing.habits import Habits
 from ingest.proposing.header import find_header, header_as_read
 from ingest.proposing.markings import ask_about_markings, show_markings
@@ -98,6 +99,7 @@ def _recognise(proposal: Proposal) -> None:
     legend.give_meanings(proposal, survey, explained)
     conventions.settle_cells(proposal)
     account_for_the_rest(proposal, survey, explained)
+    ask_about_gauges(proposal, survey)
     ask_about_markings(proposal, survey)
     ask_about_odd_values(proposal, survey)
     ask_about_listed_periods(proposal, survey, timeline)

@@ -18,6 +18,7 @@ from config.status import Status
 from ingest.proposing.proposal import STAND_INS, Proposal
 from ingest.reading.extraction import Seen
 from ingest.reading.header import fold
+from ingest.reading.numbers import parse_numbers
 from ingest.reading.readings import Readings
 from ingest.reading.table import read_scan
 
@@ -43,17 +44,25 @@ class Survey:
             dict(zip(found.field("values").to_pylist(), found.field("counts").to_pylist(), strict=True))
         )
 
+    def numbers(self, name: str) -> np.ndarray:
+        """Row by row, with NaN for a cell that holds none."""
+        parts = (pc.replace_substring(cells, ",", ".") for cells in self.cells(name).chunks)
+        return np.concatenate([parse_numbers(cells, ".", typed=True).values for cells in parts])
+
     def rows_of(self, channels: Iterable[Channel]) -> np.ndarray:
         scan, own = self.proposal.scan, list(channels)
         tags = {fold(tag) for channel in own for tag in channel.tag}
         codes = [code for code, label in scan.labels_in_use().items() if fold(label.tag) in tags]
         return np.isin(scan.label_codes, codes) | any(channel.column for channel in own)
 
-    def counts_of(self, channel: Channel, *, worded: bool = False) -> Counter[str]:
+    def column_of(self, channel: Channel) -> str | None:
         long, header = self.proposal.profile.long, self.proposal.header
         index = header.find([long.value] if long and channel.tag else channel.column)
-        rows = self.rows_of([channel]) if channel.tag else None
-        return Counter() if index is None else self.counts(header.columns[index], rows, worded=worded)
+        return None if index is None else header.columns[index]
+
+    def counts_of(self, channel: Channel, *, worded: bool = False) -> Counter[str]:
+        name, rows = self.column_of(channel), self.rows_of([channel]) if channel.tag else None
+        return self.counts(name, rows, worded=worded) if name else Counter()
 
     @cached_property
     def read_rows(self) -> np.ndarray:

@@ -5,6 +5,7 @@ import re
 import pyarrow as pa
 
 from ingest.proposing.channels import add_channels
+from ingest.proposing.gauges import is_gauge
 from ingest.proposing.headings import Heading, Role, read_heading
 from ingest.proposing.proposal import Proposal
 from ingest.proposing.subjects import as_listed
@@ -39,9 +40,8 @@ def find_tags(proposal: Proposal) -> None:
             found.setdefault((fold(tag), measure), (tag, heading))
             proposal.described.setdefault(tag, heading)
             has_few_values = row["value_count_distinct"] <= 2 * FEW_CODES and not heading.is_clear
-            if (
-                has_few_values or heading.role in (Role.FLAG, Role.POINTS, Role.UNIT_STATE)
-            ) and not is_harmless_by_name(proposal, tag):
+            may_be_flags = has_few_values or heading.role in (Role.FLAG, Role.POINTS, Role.UNIT_STATE)
+            if (may_be_flags or is_gauge(proposal, tag)) and not is_harmless_by_name(proposal, tag):
                 codes.append(tag)
     if proposal.recognises:
         with_measure = {tag for tag, measure in found if measure}

@@ -60,7 +60,7 @@ def account_for_the_rest(proposal: Proposal, survey: Survey, legend: Legend) -> 
 
 def is_harmless_by_name(proposal: Proposal, name: str) -> bool:
     """As "Duct Burner Status" and "Crew" are, unless it names a monitor or what a channel is named for."""
-    heading, text = proposal.heading(name), _spaced(name)
+    heading, text = proposal.heading(name), spaced(name)
     if (
         _names("reports.monitor", text)
         or _names("reports.remarks", text)
@@ -71,7 +71,7 @@ def is_harmless_by_name(proposal: Proposal, name: str) -> bool:
         return True
     subject = _names("headings.harmless.equipment", text) or _names("headings.harmless.circumstance", text)
     subject = subject or ("" if heading.role == Role.FLAG else _names("headings.harmless.numbering", text))
-    is_channels_own = any(subject in _spaced(channel.label).split() for channel in proposal.profile.channel)
+    is_channels_own = any(subject in spaced(channel.label).split() for channel in proposal.profile.channel)
     return (
         bool(subject)
         and not is_channels_own
@@ -79,7 +79,7 @@ def is_harmless_by_name(proposal: Proposal, name: str) -> bool:
     )
 
 
-def _spaced(text: str) -> str:
+def spaced(text: str) -> str:
     return re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|[_.]", " ", text).lower()
 
 
@@ -162,7 +162,7 @@ class _Column:
         self._refuse_multi_hour()
         if self._is_beside_the_point():
             telling = [cell for cell in self._counts if _voids(cell) and _names("reports.monitor", cell)]
-            if not _names("headings.harmless.equipment", _spaced(self._name)):
+            if not _names("headings.harmless.equipment", spaced(self._name)):
                 telling += filter(pattern("reports.not_running").fullmatch, self._counts)
         elif self._is_minutes() or self._is_quantity():
             return
@@ -194,7 +194,7 @@ class _Column:
 
     def _is_of_what_is_read(self) -> bool:
         """The status of a spare analyzer, a scrubber's or an input's may or may not bear on the pollutant."""
-        heading, name = self._heading, _spaced(self._name)
+        heading, name = self._heading, spaced(self._name)
         is_spare = heading.words & words("headings.reworked") and not heading.sign
         is_of_a_place = heading.area and not heading.substance and not _names("reports.monitor", name)
         is_elsewhere = heading.other_quantity or _names("headings.harmless.equipment", name)

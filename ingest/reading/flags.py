@@ -89,12 +89,11 @@ class FlagMap:
         return self._exact.get(text) or self._folded.get(_fold(text))
 
     def _other(self, text: str, codes: Codes) -> Meaning:
-        if number := re.fullmatch(r"(\d+(?:[.,]\d+)?) ?%?", text):
+        if number := re.fullmatch(r"(-?\d+(?:[.,]\d+)?) ?%?", text):
             value = float(number[1].replace(",", "."))
             # A spreadsheet turns the code 08 into 8.
             same = (its for code, its in self._exact.items() if code.isdecimal() and int(code) == value)
-            is_enough = codes.valid_from is not None and value >= codes.valid_from
-            return next(same, Meaning(Status.VALID if is_enough else codes.other))
+            return next(same, Meaning(Status.VALID if codes.allows(value) else codes.other))
         return Meaning(codes.other)
 
     def _combined(self, text: str) -> Meaning:

@@ -129,6 +129,9 @@ def test_operating_time_is_known_by_many_names(name, whole, part):
         ("On Duty", lambda t: f"Team {t.hour // 8}"),
         ("Conditions", lambda t: flag(t, "Clear", "Rain")),
         ("NOx lb/ton", lambda t: rate(t) / 100),
+        ("Urea (L/h)", lambda t: flag(t, 40 + t.hour / 10, 0.5)),
+        ("Inlet Analyzer SO2 ppm", lambda t: flag(t, 900.5 + t.hour, 20.5)),
+        ("Probe Temp F", lambda t: 350.5 + t.hour),
     ],
 )
 def test_a_harmless_column_is_named_and_raises_no_question(name, cell):
@@ -171,6 +174,17 @@ DOUBTS = {
     "a state among the products": with_column("Product", lambda t: flag(t, "Type II", "Heat-up")),
     "a usual code beside a flag's word": with_column("Status", lambda t: flag(t, "XQ", "Calibration")),
     "a usual word that may be bad too": with_column("Status", lambda t: flag(t, "Hold", "Calibration")),
+    "a sample flow that drops": with_column("Sample Flow scfh", lambda t: flag(t, 4 + t.hour % 3 / 10, 0.2)),
+    "a gauge that rises": with_column("Data Age (s)", lambda t: flag(t, 1 + t.hour % 9, 3606)),
+    "a gauge below zero": with_column(
+        "Probe Vacuum (inHg)", lambda t: flag(t, -5.5 - t.hour % 3 / 10, -19.5)
+    ),
+    "a gauge among a long file's tags": lines(
+        "Time,Tag,Value,Units",
+        lambda t: (
+            f"{t},NOx,{rate(t)},lb/hr\n{t},Sample Pump Rate,{flag(t, 4 + TIMES.index(t) / 100, 0.2)},L/min"
+        ),
+    ),
     "a bypass": with_column("Bypass Damper", lambda t: flag(t, "SHUT", "OPEN")),
 }
 
@@ -192,6 +206,35 @@ def test_numbers_that_stand_for_no_reading_are_asked_about(values):
         all_but(*odd),
         all_but() | odd,
     ]
+
+
+def held(time):
+    return rate(min(time, TIMES[9]) if time < TIMES[14] else time)
+
+
+def test_a_number_that_jumps_while_the_value_is_held_is_asked_about():
+    content = lines(
+        "Time,NOx lb/hr,AI4107",
+        lambda t: f"{t},{held(t)},{80.5 if TIMES[9] < t < TIMES[14] else 2 + t.hour / 50}",
+    )
+    (question,) = asked(content)
+    assert usable(answered(content, question.choices[0])) == all_but(*TIMES[10:14])
+
+
+def test_a_value_that_is_held_for_hours_is_named():
+    notes = Read(lines("Time,NOx lb/hr", lambda t: f"{t},{held(t)}")).notes
+    assert '"NOx lb/hr" has the same value in 5 rows from "2025-01-14 09:00:00"' in notes
+    assert "same value" not in Read(lines("Time,NOx lb/hr", lambda t: f"{t},{400 + t.hour // 6}")).notes
+
+
+def test_an_hour_meter_that_stops_is_asked_about_until_operating_time_is_given():
+    def meter(time):
+        return 31877.25 + TIMES.index(time) - 0.25 * (time >= PARTIAL)
+
+    (question,) = asked(with_column("Hobbs", meter))
+    assert "hour meter" in question.message
+    assert usable(answered(with_column("Hobbs", meter), question.choices[0])) == all_but()
+    assert usable(Read(with_column("Hobbs,Op Time", lambda t: f"{meter(t)},{ran(t)}"))) == all_but(PARTIAL)
 
 
 def test_a_bitmask_with_two_usual_values_is_asked_about():
