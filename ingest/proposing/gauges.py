@@ -2,25 +2,17 @@
 
 import numpy as np
 
-from config.parameters import OPERATING_TIME, is_pollutant, is_pollutant_mass
+from config.parameters import OPERATING_TIME, is_pollutant_mass
 from config.profile import Channel
 from config.question import Edit
-from config.vocabulary import pattern
 from config.wording import quoted
+from ingest.proposing.bearing import is_gauge, is_harmless_by_name
 from ingest.proposing.code_questions import HARMLESS
 from ingest.proposing.proposal import Proposal
 from ingest.proposing.survey import Survey
-from ingest.proposing.unread_columns import is_harmless_by_name, spaced
 
 _ENOUGH_ROWS = 12
 _REPEATS = 3
-
-
-def is_gauge(proposal: Proposal, name: str) -> bool:
-    """By its name. An inlet analyzer's reading is none."""
-    heading = proposal.heading(name)
-    is_a_reading = is_pollutant(heading.substance) and heading.measure and heading.measure.name != "%"
-    return bool(pattern("headings.gauge").search(spaced(name))) and not is_a_reading
 
 
 def ask_about_gauges(proposal: Proposal, survey: Survey) -> None:

@@ -6,8 +6,9 @@ from collections import Counter
 from config import parameters
 from config.profile import Codes
 from config.status import Status
-from config.vocabulary import pattern, patterns, words
+from config.vocabulary import pattern, words
 from config.wording import quoted
+from ingest.proposing.bearing import is_harmless_by_name, may_matter, spaced, voids, word_of
 from ingest.proposing.code_questions import ENOUGH, WHOLE_HOUR, ask_about_codes, ask_about_minutes
 from ingest.proposing.headings import Role, read_heading
 from ingest.proposing.known_codes import codes_in_words, known_codes
@@ -58,42 +59,6 @@ def account_for_the_rest(proposal: Proposal, survey: Survey, legend: Legend) -> 
     proposal.not_read |= dict.fromkeys(proposal.grid.passed_over, "")
 
 
-def is_harmless_by_name(proposal: Proposal, name: str) -> bool:
-    """As "Duct Burner Status" and "Crew" are, unless it names a monitor or what a channel is named for."""
-    heading, text = proposal.heading(name), spaced(name)
-    if (
-        _names("reports.monitor", text)
-        or _names("reports.remarks", text)
-        or heading.sign not in (None, Status.VALID)
-    ):
-        return False
-    if _names("headings.harmless.compliance", text) and "mode" not in heading.words:
-        return True
-    subject = _names("headings.harmless.equipment", text) or _names("headings.harmless.circumstance", text)
-    subject = subject or ("" if heading.role == Role.FLAG else _names("headings.harmless.numbering", text))
-    is_channels_own = any(subject in spaced(channel.label).split() for channel in proposal.profile.channel)
-    return (
-        bool(subject)
-        and not is_channels_own
-        and not (parameters.is_pollutant(heading.substance) and not heading.other_quantity)
-    )
-
-
-def spaced(text: str) -> str:
-    return re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|[_.]", " ", text).lower()
-
-
-def _names(key: str, text: str) -> str:
-    return found[0] if (found := pattern(key).search(text)) else ""
-
-
-def _voids(cell: str) -> bool:
-    is_of_equipment = _names("headings.harmless.equipment", cell) and not _names("reports.monitor", cell)
-    return (
-        bool(_names("reports.voiding", cell)) and not is_of_equipment and not _names("reports.planned", cell)
-    )
-
-
 def _is_like_a_bitmask(counts: Counter[str]) -> bool:
     """With two usual values, since one bit comes and goes, and now and then a higher bit."""
     if not all(re.fullmatch(r"0x[\da-f]+|\d{1,9}", cell, re.IGNORECASE | re.ASCII) for cell in counts):
@@ -104,18 +69,7 @@ def _is_like_a_bitmask(counts: Counter[str]) -> bool:
 
 
 def _is_of_time(cell: str) -> bool:
-    return cell[:1].isdigit() or bool(_names("reports.weekday", cell) or _names("reports.month", cell))
-
-
-def _may_matter(remark: str) -> bool:
-    """All but what is plainly about something else, or about another day."""
-    is_elsewhere = any(its.search(remark) for its in patterns("headings.harmless").values())
-    says_something = len(remark) == 1 or bool(re.search(r"\w\w", remark))
-    return (
-        says_something
-        and not _names("reports.planned", remark)
-        and (not is_elsewhere or bool(_names("reports.monitor", remark)))
-    )
+    return cell[:1].isdigit() or bool(word_of("reports.weekday", cell) or word_of("reports.month", cell))
 
 
 class _Column:
@@ -161,8 +115,8 @@ class _Column:
             return
         self._refuse_multi_hour()
         if self._is_beside_the_point():
-            telling = [cell for cell in self._counts if _voids(cell) and _names("reports.monitor", cell)]
-            if not _names("headings.harmless.equipment", spaced(self._name)):
+            telling = [cell for cell in self._counts if voids(cell) and word_of("reports.monitor", cell)]
+            if not word_of("headings.harmless.equipment", spaced(self._name)):
                 telling += filter(pattern("reports.not_running").fullmatch, self._counts)
         elif self._is_minutes() or self._is_quantity():
             return
@@ -196,13 +150,13 @@ class _Column:
         """The status of a spare analyzer, a scrubber's or an input's may or may not bear on the pollutant."""
         heading, name = self._heading, spaced(self._name)
         is_spare = heading.words & words("headings.reworked") and not heading.sign
-        is_of_a_place = heading.area and not heading.substance and not _names("reports.monitor", name)
-        is_elsewhere = heading.other_quantity or _names("headings.harmless.equipment", name)
+        is_of_a_place = heading.area and not heading.substance and not word_of("reports.monitor", name)
+        is_elsewhere = heading.other_quantity or word_of("headings.harmless.equipment", name)
         own = self._pollutants - {"CO2"} or self._pollutants
         return heading.substance in (None, *own) and not (is_spare or is_of_a_place or is_elsewhere)
 
     def _as_share_of_good_data(self) -> Codes | None:
-        if not _names("headings.share_valid", self._name) or self._numbers[100] * 2 <= self._counts.total():
+        if not word_of("headings.share_valid", self._name) or self._numbers[100] * 2 <= self._counts.total():
             return None
         self._proposal.notes.append(f"An hour needs {ENOUGH:.0%} in {quoted(self._name)} to be valid.")
         return Codes(column=self._name, valid_from=100 * ENOUGH, other=Status.INSUFFICIENT_DATA)
@@ -218,12 +172,12 @@ class _Column:
             return True
         is_of_other = heading.substance not in (None, *self._pollutants, *_INPUTS, parameters.OPERATING_TIME)
         is_elsewhere = heading.other_quantity and (
-            heading.measure or _names("headings.elsewhere", heading.other_quantity)
+            heading.measure or word_of("headings.elsewhere", heading.other_quantity)
         )
         return (
             heading.is_multi_hour
             or bool(is_elsewhere)
-            or (is_of_other and not _names("reports.monitor", self._name))
+            or (is_of_other and not word_of("reports.monitor", self._name))
         )
 
     def _refuse_multi_hour(self) -> None:
@@ -244,18 +198,20 @@ class _Column:
         """By its name or its words, or because it only adds detail to the table's own flags."""
         heading = self._heading
         is_downtime = heading.words & {"offline", "outage", "down", "downtime"}
-        adds_detail = heading.role == Role.POINTS or is_downtime or _names("headings.share_valid", self._name)
+        adds_detail = (
+            heading.role == Role.POINTS or is_downtime or word_of("headings.share_valid", self._name)
+        )
         return (
             is_harmless_by_name(self._proposal, self._name)
             or heading.role in (Role.FACILITY, Role.UNIT, Role.MEASURE)
             or bool(self._has_flags and adds_detail)
             or (self._proposal.profile.shape.across == "hours" and is_summary_label(self._name))
-            or all(_names("headings.harmless.circumstance", cell) for cell in self._counts if cell)
+            or all(word_of("headings.harmless.circumstance", cell) for cell in self._counts if cell)
         )
 
     def _is_minutes(self) -> bool:
         """Numbers that sit at a whole hour's worth and dip are operating time, or the time with good data."""
-        numbers, is_share = self._numbers, bool(_names("headings.share_valid", self._name))
+        numbers, is_share = self._numbers, bool(word_of("headings.share_valid", self._name))
         whole = 100 if is_share else max(numbers, default=0)
         sits_there = numbers[whole] > _USUAL * self._counts.total() and (
             whole > 1 or any(value % 1 for value in numbers)
@@ -287,7 +243,7 @@ class _Column:
             self._numbers[0] > _USUAL * counts.total()
             and max(self._numbers) <= 1
             and not has_unit
-            and _names("headings.valve", self._name)
+            and word_of("headings.valve", self._name)
         ):
             return False
         if heading.casts_doubt:
@@ -302,7 +258,7 @@ class _Column:
         return Codes.model_validate({"column": self._name, "blank": blank} | by_meaning(keys.items()))
 
     def _is_remarks(self) -> bool:
-        return bool(_names("reports.remarks", self._name)) or any(
+        return bool(word_of("reports.remarks", self._name)) or any(
             len(cell.split()) > 2 for cell in self._counts
         )
 
@@ -312,7 +268,7 @@ class _Column:
         return [
             cell
             for cell in self._counts
-            if _voids(cell) or (is_sparse and cell not in routine and _may_matter(cell))
+            if voids(cell) or (is_sparse and cell not in routine and may_matter(cell))
         ]
 
     def _telling_codes(self) -> list[str]:
@@ -346,7 +302,7 @@ class _Column:
         )
         if not is_shaped_like_flags:
             # A lone letter is taken for a flag only among other flags or blanks.
-            return [cell for cell in counts if _voids(cell) or (cell in barring and len(cell) > 2)]
+            return [cell for cell in counts if voids(cell) or (cell in barring and len(cell) > 2)]
         departures = [cell for cell in counts if cell != self._usual and statuses.get(cell) != Status.VALID]
         return [
             *barring,
