@@ -9,14 +9,14 @@ from config.errors import MissingSettingError
 from config.profile import HourForm
 from config.question import QuestionsError
 from config.status import Status
-from ingest.proposing.date_order import ORDER_NAMES, order_of_unbroken_days
-from ingest.proposing.date_order import settle_date_order as settle_date_order
 from ingest.proposing.decimals import settle_decimals
 from ingest.proposing.habits import Habit
-from ingest.proposing.marks import ask_about_production_day, settle_marks
-from ingest.proposing.periods import HOURLY_NEEDED, check_spacing, settle_periods
 from ingest.proposing.proposal import STAND_INS, NotHourlyError, Proposal
-from ingest.proposing.statements import heed_titled_unit
+from ingest.proposing.table.statements import heed_titled_unit
+from ingest.proposing.times.date_order import ORDER_NAMES, order_of_unbroken_days
+from ingest.proposing.times.date_order import settle_date_order as settle_date_order
+from ingest.proposing.times.marks import ask_about_production_day, settle_marks
+from ingest.proposing.times.periods import HOURLY_NEEDED, check_spacing, settle_periods
 from ingest.reading.columns import locate
 from ingest.reading.flags import FlagMap
 from ingest.reading.header import fold

@@ -2,22 +2,25 @@
 
 from config.errors import UnreadableFileError
 from config.profile import Profile
-from ingest.proposing import built_in, channels, conventions, flag_columns, legend, statements
-from ingest.proposing.gauges import ask_about_gauges
+from ingest.proposing import built_in, conventions
+from ingest.proposing.doubts.gauges import ask_about_gauges
+from ingest.proposing.doubts.markings import ask_about_markings, show_markings
+from ingest.proposing.doubts.notes import ask_about_notes
+from ingest.proposing.doubts.odd_values import ask_about_odd_values
+from ingest.proposing.doubts.outages import ask_about_listed_periods
 from ingest.proposing.habits import Habits
-from ingest.proposing.header import find_header, header_as_read
-from ingest.proposing.markings import ask_about_markings, show_markings
-from ingest.proposing.notes import ask_about_notes
-from ingest.proposing.odd_values import ask_about_odd_values
-from ingest.proposing.operating_time import check_operating_time
-from ingest.proposing.outages import ask_about_listed_periods
 from ingest.proposing.proposal import Proposal
-from ingest.proposing.roles import find_roles
-from ingest.proposing.stated_time import heed_stated_time
+from ingest.proposing.quantities import channels
+from ingest.proposing.quantities.operating_time import check_operating_time
+from ingest.proposing.quantities.roles import find_roles
+from ingest.proposing.quantities.tags import find_tags
 from ingest.proposing.survey import Survey
-from ingest.proposing.tags import find_tags
-from ingest.proposing.time_columns import find_time
-from ingest.proposing.unread_columns import account_for_the_rest
+from ingest.proposing.table import statements
+from ingest.proposing.table.header import find_header, header_as_read
+from ingest.proposing.times.stated_time import heed_stated_time
+from ingest.proposing.times.time_columns import find_time
+from ingest.proposing.validity import flag_columns, legend
+from ingest.proposing.validity.unread_columns import account_for_the_rest
 from ingest.reading.plan import TablePlan, layout_key
 
 

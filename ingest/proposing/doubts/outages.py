@@ -8,8 +8,8 @@ from config.clock import DAY_SECONDS, HOUR_SECONDS
 from config.question import Edit
 from config.vocabulary import pattern
 from config.wording import quoted
+from ingest.proposing.doubts.side_sheets import holds_measurements, side_table
 from ingest.proposing.proposal import Proposal
-from ingest.proposing.side_sheets import holds_measurements, side_table
 from ingest.proposing.survey import Survey
 from ingest.reading.listed_periods import NOTES, Period, periods_of_notes, periods_of_sheet
 from ingest.reading.timeline import Timeline

@@ -5,10 +5,10 @@ import re
 import pyarrow as pa
 
 from ingest.proposing.bearing import is_gauge, is_harmless_by_name
-from ingest.proposing.channels import add_channels
 from ingest.proposing.headings import Heading, Role, read_heading
 from ingest.proposing.proposal import Proposal
-from ingest.proposing.subjects import as_listed
+from ingest.proposing.quantities.channels import add_channels
+from ingest.proposing.quantities.subjects import as_listed
 from ingest.proposing.survey import FEW_CODES
 from ingest.reading.header import fold
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from config.clock import DAY_SECONDS, HOUR_SECONDS
 from ingest.proposing.habits import Habit
-from ingest.proposing.periods import LONGEST_POINT_SECONDS, SHORT_SERIES
 from ingest.proposing.proposal import Proposal
+from ingest.proposing.times.periods import LONGEST_POINT_SECONDS, SHORT_SERIES
 from ingest.reading.timeline import Timeline
 
 _CHOICES = {

@@ -7,9 +7,9 @@ from config.profile import Channel
 from config.question import Edit
 from config.wording import quoted
 from ingest.proposing.bearing import is_gauge, is_harmless_by_name
-from ingest.proposing.code_questions import HARMLESS
 from ingest.proposing.proposal import Proposal
 from ingest.proposing.survey import Survey
+from ingest.proposing.validity.code_questions import HARMLESS
 
 _ENOUGH_ROWS = 12
 _REPEATS = 3

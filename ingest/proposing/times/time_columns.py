@@ -9,9 +9,9 @@ from config.vocabulary import pattern, patterns, words
 from config.wording import quoted
 from ingest.proposing.headings import Role
 from ingest.proposing.proposal import NotHourlyError, Proposal
-from ingest.proposing.report_shape import find_shape, find_yearless
-from ingest.proposing.statements import NOT_HOURLY
-from ingest.proposing.time_cells import (
+from ingest.proposing.table.statements import NOT_HOURLY
+from ingest.proposing.times.report_shape import find_shape, find_yearless
+from ingest.proposing.times.time_cells import (
     UTC_WORDS,
     edge_and_clock,
     goes_round_the_clock,

@@ -12,7 +12,7 @@ from config.vocabulary import pattern, patterns, words
 from config.wording import quoted
 from ingest.proposing.headings import Heading, Role, read_heading
 from ingest.proposing.proposal import Proposal
-from ingest.proposing.statements import marks_multi_hour_averages
+from ingest.proposing.table.statements import marks_multi_hour_averages
 from ingest.reading.header import count_filled, is_number, text_of
 from ingest.reading.shapes import BLOCK, without_count
 

@@ -12,8 +12,8 @@ from config.status import Status
 from config.vocabulary import entry, pattern, patterns, words
 from config.wording import quoted
 from ingest.proposing.headings import Role
-from ingest.proposing.legend import by_its_words, by_meaning, in_legend
 from ingest.proposing.proposal import Proposal
+from ingest.proposing.validity.legend import by_its_words, by_meaning, in_legend
 from ingest.reading.flags import FlagMap
 
 _OF_A_MONITOR = {Status.CALIBRATION, Status.SUBSTITUTE, Status.OUT_OF_CONTROL}

@@ -8,13 +8,13 @@ from config.profile import Channel, Codes
 from config.vocabulary import pattern
 from config.wording import quoted
 from ingest.proposing.bearing import is_harmless_by_name
-from ingest.proposing.code_questions import ENOUGH, ask_about_codes
-from ingest.proposing.flag_owners import owners_of
 from ingest.proposing.headings import Heading, Role
-from ingest.proposing.known_codes import codes_in_words, known_codes
-from ingest.proposing.legend import Legend, is_understood
 from ingest.proposing.proposal import Proposal
 from ingest.proposing.survey import Survey, numbers_among
+from ingest.proposing.validity.code_questions import ENOUGH, ask_about_codes
+from ingest.proposing.validity.flag_owners import owners_of
+from ingest.proposing.validity.known_codes import codes_in_words, known_codes
+from ingest.proposing.validity.legend import Legend, is_understood
 
 
 @dataclass

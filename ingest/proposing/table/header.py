@@ -10,7 +10,8 @@ from config.errors import UnreadableFileError
 from config.profile import Profile
 from config.vocabulary import pattern
 from ingest.opening.grid import Grid, Row
-from ingest.proposing.header_rows import (
+from ingest.proposing.headings import Role, read_heading
+from ingest.proposing.table.header_rows import (
     REACHES,
     column_names,
     header_around,
@@ -18,7 +19,6 @@ from ingest.proposing.header_rows import (
     is_data,
     is_labelled,
 )
-from ingest.proposing.headings import Role, read_heading
 from ingest.reading.furniture import is_summary_label
 from ingest.reading.header import (
     UNNAMED,

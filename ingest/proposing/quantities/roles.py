@@ -13,7 +13,7 @@ from config.vocabulary import entry, words
 from config.wording import quoted
 from ingest.proposing.headings import Heading, Role, read_heading
 from ingest.proposing.proposal import Proposal
-from ingest.proposing.subjects import as_listed
+from ingest.proposing.quantities.subjects import as_listed
 from ingest.reading.furniture import is_summary_label, names_an_extreme
 from ingest.reading.header import fold, is_number
 

@@ -13,9 +13,9 @@ from config.vocabulary import pattern
 from config.wording import listed, quoted
 from ingest.proposing.headings import Heading, Role
 from ingest.proposing.proposal import NotHourlyError, Proposal
-from ingest.proposing.statements import NOT_HOURLY
-from ingest.proposing.subjects import say_which_ton, take_subjects_from_titles
+from ingest.proposing.quantities.subjects import say_which_ton, take_subjects_from_titles
 from ingest.proposing.survey import numbers_among
+from ingest.proposing.table.statements import NOT_HOURLY
 from ingest.reading.header import NoTableError
 
 TIME_MEASURES = {

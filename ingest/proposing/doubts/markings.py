@@ -4,9 +4,9 @@ from collections import Counter
 
 from config.parameters import is_pollutant
 from ingest.opening.grid import HIDDEN, STRUCK
-from ingest.proposing.code_questions import ask_about_codes
 from ingest.proposing.proposal import Proposal
 from ingest.proposing.survey import Survey
+from ingest.proposing.validity.code_questions import ask_about_codes
 from ingest.reading.columns import locate
 from ingest.reading.shapes import MARKING
 

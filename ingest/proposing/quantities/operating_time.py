@@ -6,10 +6,10 @@ from config.measures import MEASURES
 from config.parameters import OPERATING_TIME
 from config.profile import Channel
 from config.wording import quoted
-from ingest.proposing.channels import TIME_MEASURES, as_channel
-from ingest.proposing.code_questions import WHOLE_HOUR
 from ingest.proposing.proposal import Proposal
+from ingest.proposing.quantities.channels import TIME_MEASURES, as_channel
 from ingest.proposing.survey import Survey, numbers_among
+from ingest.proposing.validity.code_questions import WHOLE_HOUR
 
 _ENOUGH_WHOLE_HOURS = 6
 _SCALED = ("min", "%", "s")

@@ -6,11 +6,11 @@ from config.clock import HOUR_SECONDS
 from config.errors import UnreadableFileError
 from config.vocabulary import pattern, words
 from config.wording import listed, quoted
-from ingest.proposing.header import across
 from ingest.proposing.headings import Role, read_heading
 from ingest.proposing.proposal import NotHourlyError, Proposal
-from ingest.proposing.statements import NOT_HOURLY
-from ingest.proposing.time_cells import edge_and_clock, has_time_of_day, mostly, seconds_between
+from ingest.proposing.table.header import across
+from ingest.proposing.table.statements import NOT_HOURLY
+from ingest.proposing.times.time_cells import edge_and_clock, has_time_of_day, mostly, seconds_between
 from ingest.reading.header import Header, NoTableError, is_number
 from ingest.reading.shapes import (
     NO_YEAR,

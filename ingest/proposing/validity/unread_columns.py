@@ -9,13 +9,13 @@ from config.status import Status
 from config.vocabulary import pattern, words
 from config.wording import quoted
 from ingest.proposing.bearing import is_harmless_by_name, may_matter, spaced, voids, word_of
-from ingest.proposing.code_questions import ENOUGH, WHOLE_HOUR, ask_about_codes, ask_about_minutes
 from ingest.proposing.headings import Role, read_heading
-from ingest.proposing.known_codes import codes_in_words, known_codes
-from ingest.proposing.legend import Legend, by_meaning, in_legend
 from ingest.proposing.proposal import NotHourlyError, Proposal
-from ingest.proposing.statements import NOT_HOURLY, marks_multi_hour_averages
 from ingest.proposing.survey import FEW_CODES, Survey, numbers_among
+from ingest.proposing.table.statements import NOT_HOURLY, marks_multi_hour_averages
+from ingest.proposing.validity.code_questions import ENOUGH, WHOLE_HOUR, ask_about_codes, ask_about_minutes
+from ingest.proposing.validity.known_codes import codes_in_words, known_codes
+from ingest.proposing.validity.legend import Legend, by_meaning, in_legend
 from ingest.reading.columns import locate
 from ingest.reading.flags import FlagMap
 from ingest.reading.furniture import is_summary_label

@@ -6,11 +6,11 @@ from config.errors import UnreadableFileError
 from config.profile import Profile
 from ingest.opening.grid import Grid
 from ingest.proposing.bearing import is_harmless_by_name
-from ingest.proposing.header import find_header
 from ingest.proposing.headings import Role, read_heading
 from ingest.proposing.proposal import Proposal
 from ingest.proposing.survey import FEW_CODES
-from ingest.proposing.time_columns import find_time
+from ingest.proposing.table.header import find_header
+from ingest.proposing.times.time_columns import find_time
 from ingest.reading.header import count_filled, is_number
 from ingest.reading.shapes import CELL_VALUE
 

@@ -1,0 +1,1 @@
+"""Questions about bad hours that no column of flags shows."""

@@ -1,0 +1,1 @@
+"""What each column or tag measures, and of which unit."""

@@ -1,0 +1,1 @@
+"""Which columns say whether an hour is valid, and what their cells mean."""
