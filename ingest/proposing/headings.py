@@ -132,9 +132,11 @@ def unit_named_by(text: str) -> str | None:
 
 def _with_role(heading: Heading, left: list[str], plain: str) -> Heading:
     counting, is_operating_time = words("headings.counting"), heading.substance == parameters.OPERATING_TIME
-    counts_others = {"minutes", "min", "mins", "readings"}.intersection(left) and counting.intersection(left)
+    counts_others = {*words("headings.minutes"), "readings"}.intersection(left) and counting.intersection(
+        left
+    )
     for role, own, allowed in (
-        (Role.POINTS, words("headings.points"), {*counting, "minutes", "min", "mins", "readings", "used"}),
+        (Role.POINTS, words("headings.points"), {*counting, *words("headings.minutes"), "readings", "used"}),
         (Role.FLAG, words("headings.flag"), words("headings.with_flag")),
     ):
         if own.intersection(left) or (role == Role.POINTS and counts_others):
@@ -269,7 +271,7 @@ def _area(text: str, before: list[str], rest: list[str], *, has_substance: bool)
     chunks = (chunk for chunk in text.split() if re.search(r"\d|\w[._\\:|\]]\w|^[A-Z]{2,5}$", chunk))
     path = re.sub(r"[^|\\]*$", "", text)
     of_tags = {word for chunk in (*chunks, path) for word in _tokens(chunk)} | words("headings.places")
-    is_at_outlet = bool({"out", "outlet", "stack", "stk"}.intersection(rest))
+    is_at_outlet = bool(words("headings.outlet").intersection(rest))
 
     def is_place(word: str) -> bool:
         if pattern("headings.devices").fullmatch(word):

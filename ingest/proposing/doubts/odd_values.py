@@ -8,7 +8,7 @@ import numpy as np
 from config.parameters import HEAT_INPUT, LOAD, OPERATING_TIME, is_pollutant, is_pollutant_mass
 from config.profile import Channel
 from config.question import Edit
-from config.vocabulary import pattern
+from config.vocabulary import pattern, words
 from config.wording import listed, quoted
 from ingest.proposing.proposal import Proposal
 from ingest.proposing.survey import Survey, numbers_among
@@ -77,7 +77,8 @@ def _settle_zeros(proposal: Proposal, survey: Survey, channel: Channel) -> None:
     throughputs = [
         other
         for other, its in beside.items()
-        if its.substance in _THROUGHPUTS or (not is_pollutant(its.substance) and its.words & {"fuel", "feed"})
+        if its.substance in _THROUGHPUTS
+        or (not is_pollutant(its.substance) and its.words & words("headings.throughput"))
     ]
     # SO2 may really be none while gas is burnt, but hardly for a few hours at a time. NOx and CO2 never are.
     spells = np.count_nonzero(np.diff(rows, prepend=False) & rows)

@@ -140,7 +140,7 @@ def _are_names(proposal: Proposal, cells: list[str]) -> bool:
             strict=False,
         )
     )
-    states = ON_WORDS | OFF_WORDS | {"up", "in operation", "in service", "startup", "shutdown"}
+    states = ON_WORDS | OFF_WORDS | set(entry("flags.more_states").split(", "))
     has_states = any(cell.casefold() in states and len(cell) > 1 for cell in cells)
     return not has_states and (set(cells) != {"0", "1"} or len(set(times)) < 0.9 * len(times))
 

@@ -33,14 +33,13 @@ def find_shape(proposal: Proposal) -> None:
             _refuse_long_columns(header)
         proposal.set("shape", across=kind)
         return
-    for shared in (0, 1):
-        size = _size_of_parts(header, shared)
+    sizes = [_size_of_parts(header, shared) for shared in (0, 1)]
+    for shared, size in enumerate(sizes):
         captions = _captions_of_parts(header, size, shared) if size else []
         if captions and all(stated_date(caption, whole=True) for caption in captions):
             proposal.set("shape", repeats_after=size, repeats_from=shared)
             return
-    size = _size_of_parts(header, 0)
-    size = size if size and _go_on_from(header, size) else None
+    size = sizes[0] if sizes[0] and _go_on_from(header, sizes[0]) else None
     captions = _captions_of_parts(header, size, 0) if size else []
     if size and not captions:
         proposal.set("shape", repeats_after=size)

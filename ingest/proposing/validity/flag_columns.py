@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from config import parameters
 from config.measures import Kind
 from config.profile import Channel, Codes
-from config.vocabulary import pattern
+from config.vocabulary import pattern, words
 from config.wording import quoted
 from ingest.proposing.bearing import is_harmless_by_name
 from ingest.proposing.headings import Heading, Role
@@ -83,7 +83,7 @@ def _with_least_points(proposal: Proposal, survey: Survey, channel: Channel) -> 
         if proposal.earlier
         else []
     )
-    is_minutes = proposal.heading(name).words & {"min", "mins", "minutes"} or 60 in numbers_among(
+    is_minutes = proposal.heading(name).words & words("headings.minutes") or 60 in numbers_among(
         survey.counts(name)
     )
     if (least := max([*was, int(60 * ENOUGH) if is_minutes else 0])) <= channel.min_points:
@@ -108,11 +108,13 @@ def _marks(
         if name in plain or (proposal.heading(name).role == Role.FLAG and _is_of_the_stack(proposal, name)):
             counts = survey.counts(name, survey.read_rows)
             codes = known_codes(proposal, name, counts, may_be_tick=not has_flags)
-            if not codes and name in plain and not is_understood(counts, proposal.profile.flags, legend):
-                codes = codes_in_words(proposal, name, counts)
+            is_unclear = (
+                not codes and name in plain and not is_understood(counts, proposal.profile.flags, legend)
+            )
+            codes = codes_in_words(proposal, name, counts) if is_unclear else codes
             if codes or name in plain:
                 found.append(marks := _Marks(name, codes, owners_of(proposal, name, measured)))
-                if marks.channels and not codes and not is_understood(counts, proposal.profile.flags, legend):
+                if marks.channels and is_unclear and not codes:
                     ask_about_codes(proposal, name, counts, [channel.label for channel in marks.channels])
     return found
 

@@ -3,6 +3,7 @@
 from config.parameters import is_pollutant, is_pollutant_mass
 from config.profile import Channel
 from config.status import Status
+from config.vocabulary import words
 from config.wording import quoted
 from ingest.proposing.headings import Heading, Role
 from ingest.proposing.proposal import Proposal
@@ -37,7 +38,7 @@ def owners_of(proposal: Proposal, name: str, channels: list[Channel]) -> list[Ch
         return just_before
     # Flags listed apart from their values: "NOx Mass Flag" goes with "NOx Mass". In doubt, with all.
     channels = [channel for channel in channels if channel.parameter == heading.substance]
-    telling = heading.words & {"mass", "rate", "conc", "concentration"}
+    telling = heading.words & words("headings.which_value")
     own = [
         one
         for one in channels

@@ -39,7 +39,7 @@ def codes_in_words(proposal: Proposal, name: str, counts: Counter[str]) -> Codes
         if cell
     }
     said, (usual, most) = set(keys.values()), counts.most_common(1)[0]
-    is_a_reason = heading.words & {"reason", "cause"} and (
+    is_a_reason = heading.words & words("headings.reason") and (
         heading.sign == Status.INVALID or "downtime" in heading.words
     )
     says_so = all(
@@ -108,7 +108,7 @@ def _as_yes_and_no(
     for cell, rows in counts.items():
         cells[cell.casefold().removesuffix(".0")] += rows
     # Minutes of downtime are plain only where each hour has none or all.
-    if heading.words & {"min", "mins", "minutes"}:
+    if heading.words & words("headings.minutes"):
         yes = ["60"]
     said = {status for status, sign in signs.items() if any(map(sign.fullmatch, heading.words))}
     others = [

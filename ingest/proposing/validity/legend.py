@@ -27,7 +27,6 @@ _ENTRY = re.compile(
 )
 # As in "V valid   C calibration" or "Codes: 00 Data valid, 14 Calibration".
 _BARE_ENTRY = r"\b([A-Z]{1,3}|\d{1,3}|(?<=  )[b-z]) ([A-Z]?[a-z]{2,}(?:[ -][a-z]+)*)\b"
-_LABEL = re.compile(r"(?i)^[^:]*\b(flags?|codes?|legend|key|status|qual\w+|indicators?)\b[^:]*: *")
 _FLAG_IN_CELL = re.compile(re.sub(r"\\x\{(\w+)\}", lambda code: chr(int(code[1], 16)), PATTERNS["."]))
 
 
@@ -192,7 +191,10 @@ def _entries(cells: list[str]) -> Iterator[tuple[str, str]]:
     line = text_of(cells)
     parts = re.split(r"\s{2,}|[,;] ", "  ".join(cells).rpartition(": ")[2].strip())
     cells = re.split(r"\s{2,}|(?<=^\d\d) ", cells[0]) if len(cells) == 1 else cells
-    if re.fullmatch(rf"(?:{_BARE_ENTRY}\W*){{2,}}", bare := _LABEL.sub("", line)) and "=" not in bare:
+    if (
+        re.fullmatch(rf"(?:{_BARE_ENTRY}\W*){{2,}}", bare := pattern("reports.legend_label").sub("", line))
+        and "=" not in bare
+    ):
         yield from re.findall(_BARE_ENTRY, bare)
     elif len(parts) > 2 and all(re.fullmatch(r"\S [A-Za-z]{2}[^=]+", part) for part in parts):
         yield from ((part[0], part[2:]) for part in parts)

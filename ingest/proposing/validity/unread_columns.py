@@ -181,10 +181,8 @@ class _Column:
         )
 
     def _refuse_multi_hour(self) -> None:
-        is_period = re.search(r"(?i)period|interval|averag|type|basis", self._name)
-        is_about_values = is_period or re.search(
-            r"(?i)descri|statistic|aggregat|calc|method|function|name", self._name
-        )
+        is_period = word_of("headings.of_period", self._name)
+        is_about_values = is_period or word_of("headings.of_method", self._name)
         for text in (
             list(self._counts)[:1000] if is_about_values and not self._proposal.profile.time.period else ()
         ):
@@ -197,7 +195,7 @@ class _Column:
     def _is_beside_the_point(self) -> bool:
         """By its name or its words, or because it only adds detail to the table's own flags."""
         heading = self._heading
-        is_downtime = heading.words & {"offline", "outage", "down", "downtime"}
+        is_downtime = heading.words & words("headings.downtime")
         adds_detail = (
             heading.role == Role.POINTS or is_downtime or word_of("headings.share_valid", self._name)
         )
