@@ -527,6 +527,11 @@ def test_a_cover_sheets_own_span_is_no_outage():
     assert usable(Read(workbook({"Cover": cover, "Hours": ROWS}))) == all_but()
 
 
+def test_an_empty_column_of_tags_is_named_as_the_cause():
+    with pytest.raises(UnreadableFileError, match="column of tags is empty"):
+        Read(lines("Time,Parameter,Value,Units", lambda t: f"{t},,{rate(t)},lb/hr"))
+
+
 def test_all_questions_come_at_once():
     content = with_column("Chk,MC", lambda t: f"{flag(t, '', 'x')},{ran(t, '00', '14')}")
     questions = asked(content)

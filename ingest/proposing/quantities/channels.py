@@ -96,6 +96,8 @@ def check_channels(proposal: Proposal) -> None:
             if proposal.profile.long
             else ("column", proposal.header.columns)
         )
+        if not names:
+            raise NoTableError("Its column of tags is empty, so no row says what its value is of.")
         raise NoTableError(
             f"No {noun} is recognised as a measurement, among {listed(map(quoted, names))}. Say which is which on the "
             "Files page, or in a profile: cems inspect writes a draft."
