@@ -108,6 +108,7 @@ def test_a_word_that_changes_the_meaning_stops_a_tag(name):
         ("On-line minutes", 60, 45),
         ("Minutes On-Line", 60, 45),
         ("Run Time", 60, 45),
+        ("Unit Operation Op Time", 1, 0.75),
         ("Kiln Run %", 100, 75),
         ("% of Hour Online", 100, 75),
         ("Flame_On", True, False),
@@ -525,6 +526,15 @@ def test_a_long_file_with_two_columns_of_values_asks_which():
 def test_a_cover_sheets_own_span_is_no_outage():
     cover = [["From", TIMES[0]], ["To", TIMES[-1]]]
     assert usable(Read(workbook({"Cover": cover, "Hours": ROWS}))) == all_but()
+
+
+def test_an_empty_unit_of_measure_is_not_filled_from_the_left():
+    def logged(name, cell):
+        header = f"Time,NOx,{name}\n,lb/hr,\n,Avg,Smp"
+        return lines(header, lambda t: f"{t},{rate(t)},{cell(t)}")
+
+    assert usable(Read(logged("Status", lambda t: flag(t, "OK", "MAINT")))) == all_but(CALIBRATION)
+    assert [question.code for question in asked(logged("CO", rate))] == ["which_measure"]
 
 
 def test_an_empty_column_of_tags_is_named_as_the_cause():
