@@ -69,7 +69,7 @@ def typical(work: Callable[[], object], repeats: int = 5) -> float:
     return median(seconds(work) for _ in range(repeats))
 
 
-def loading(server: Server, files: list[Path]) -> tuple[list[Figure], float]:
+def loading(server: Server, files: list[Path]) -> list[Figure]:
     """The contenders take turns, so that a slow spell of the machine hits them alike."""
     changed = copies.with_one_percent_changed(files, server.folder / "changed")
     times: dict[str, list[float]] = {name: [] for name in ("ours", "again", "changed", "copy", "pandas")}
@@ -90,22 +90,20 @@ def loading(server: Server, files: list[Path]) -> tuple[list[Figure], float]:
         ratio("Load, against a bare COPY into one keyed table", ours, copy, 2.5, 1.2),
         ratio("The same files again, against the first load", again, ours, 0.1, 0.02),
         ratio("A re-export with 1 % of hours changed, against the first", re_export, ours, 1.5, 1.0),
-    ], ours
-
-
-def at_scale(server: Server, files: list[Path], small: Home, load_seconds: float) -> list[Figure]:
-    tenfold = copies.with_simulated_units(files, server.folder / "tenfold", TIMES)
-    large = server.new_home()
-    server.flush()
-    figures = [
-        ratio(
-            "Ten times the data (simulated units): time per row",
-            seconds(lambda: ingest(large, tenfold)) / TIMES,
-            load_seconds,
-            1.3,
-            1.0,
-        )
     ]
+
+
+def at_scale(server: Server, files: list[Path], small: Home) -> list[Figure]:
+    tenfold = copies.with_simulated_units(files, server.folder / "tenfold", TIMES)
+
+    def small_loads() -> list[float]:
+        return [seconds(partial(ingest, server.new_home(), files)) for _ in range(2)]
+
+    # Just before and after, since a shared machine's speed drifts from minute to minute.
+    before, large = small_loads(), server.new_home()
+    per_copy = seconds(lambda: ingest(large, tenfold)) / TIMES
+    usual = median(before + small_loads())
+    figures = [ratio("Ten times the data (simulated units): time per row", per_copy, usual, 1.3, 1.0)]
     for measure, paths in (
         ("these files", files),
         ("one file of ten times their size", [copies.joined(tenfold, server.folder / "one.txt")]),
@@ -165,8 +163,7 @@ def main(folder: Path) -> bool:
             f"{rows:,} unit-hours, {readings:,} readings, no row rejected. {os.cpu_count()} cores, {platform.machine()}."
         )
         print(f"{'':<58}{'measured':>8}{'at most':>10}{'goal':>7}")
-        figures, load_seconds = loading(server, files)
-        figures += at_scale(server, files, small, load_seconds) + whole_processes(files, small)
+        figures = loading(server, files) + at_scale(server, files, small) + whole_processes(files, small)
         requests, errors = read_during_load(
             small, sorted((server.folder / "tenfold").iterdir())[len(files) : 2 * len(files)]
         )
