@@ -47,7 +47,8 @@ class Survey:
     def numbers(self, name: str) -> np.ndarray:
         """Row by row, with NaN for a cell that holds none."""
         parts = (pc.replace_substring(cells, ",", ".") for cells in self.cells(name).chunks)
-        return np.concatenate([parse_numbers(cells, ".", typed=True).values for cells in parts])
+        numbers = np.concatenate([parse_numbers(cells, ".", typed=True).values for cells in parts])
+        return np.where(np.isinf(numbers), np.nan, numbers)
 
     def rows_of(self, channels: Iterable[Channel]) -> np.ndarray:
         scan, own = self.proposal.scan, list(channels)

@@ -222,6 +222,20 @@ def test_a_number_that_jumps_while_the_value_is_held_is_asked_about():
     assert usable(answered(content, question.choices[0])) == all_but(*TIMES[10:14])
 
 
+def test_a_gauge_voids_only_the_pollutant_that_it_names():
+    content = with_column(
+        "SO2 lb/hr,SO2 Probe Vacuum inHg", lambda t: f"{rate(t)},{flag(t, 5.5 + t.hour / 50, 19.5)}"
+    )
+    (question,) = asked(content)
+    read = answered(content, question.choices[0])
+    assert [read.statuses(one).count("invalid") for one in ("NOX", "SO2")] == [0, 1]
+
+
+def test_infinity_in_a_gauge_is_no_number_to_set_a_bound_by():
+    content = with_column("Probe Temp F", lambda t: flag(t, 350.5 + t.hour, "inf"))
+    assert usable(Read(content)) == all_but()
+
+
 def test_a_value_that_is_held_for_hours_is_named():
     notes = Read(lines("Time,NOx lb/hr", lambda t: f"{t},{held(t)}")).notes
     assert '"NOx lb/hr" has the same value in 5 rows from "2025-01-14 09:00:00"' in notes

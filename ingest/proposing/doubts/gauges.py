@@ -9,7 +9,7 @@ from config.wording import quoted
 from ingest.proposing.bearing import is_gauge, is_harmless_by_name
 from ingest.proposing.proposal import Proposal
 from ingest.proposing.survey import Survey
-from ingest.proposing.validity.code_questions import HARMLESS
+from ingest.proposing.validity.code_questions import HARMLESS, spoken_of
 
 _ENOUGH_ROWS = 12
 _REPEATS = 3
@@ -42,7 +42,7 @@ def _ask_about_jumps(
     if not (rows := is_far & survey.usable_rows()).any():
         return
     usual, far = numbers[~is_far], numbers[is_far]
-    codes: Edit = {"column": name, "blank": "valid", "other": "invalid"}
+    codes: Edit = {"column": name, "of": spoken_of(proposal, name), "blank": "valid", "other": "invalid"}
     bounds = []
     if len(below := far[far < middle]):
         codes["valid_from"] = least = round(float(below.max() + np.nanmin(usual)) / 2, 6)

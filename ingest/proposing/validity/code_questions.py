@@ -2,16 +2,35 @@
 
 from collections import Counter
 
-from config.parameters import OPERATING_TIME
+from config.parameters import OPERATING_TIME, is_pollutant
 from config.question import Edit
 from config.wording import listed, quoted
 from ingest.proposing.proposal import Proposal
+from ingest.reading.shapes import without_count
 
 # What a whole hour comes to in each unit of operating time.
 WHOLE_HOUR = {1: "fraction", 60: "min", 100: "%", 3600: "s"}
 # The share of an hour that must have good data, where nothing else vouches for it. With less, a quarter may have none.
 ENOUGH = 0.75
 HARMLESS = "It has no bearing on validity"
+
+
+def spoken_of(proposal: Proposal, name: str) -> list[str]:
+    """The parameters, or in a file of several units the channels, that a column would speak of. Empty for all."""
+    heading, channels, columns = proposal.heading(name), proposal.profile.channel, proposal.header.columns
+    pollutants = {one.parameter for one in channels if is_pollutant(one.parameter)}
+    # A heading that is repeated, such as "MC", goes with the value before it.
+    is_repeated = list(map(without_count, columns)).count(without_count(name)) > 1
+    before = proposal.heading(columns[columns.index(name) - 1])
+    substance = heading.substance or (before.substance if is_repeated else None)
+    named = [substance or ""] if substance in pollutants - {"CO2"} else []
+    if heading.unit and len({one.unit for one in channels}) > 1:
+        return [
+            one.label
+            for one in channels
+            if one.unit == heading.unit and one.parameter in (named or pollutants)
+        ]
+    return named
 
 
 def ask_about_codes(

@@ -13,14 +13,19 @@ from ingest.proposing.headings import Role, read_heading
 from ingest.proposing.proposal import NotHourlyError, Proposal
 from ingest.proposing.survey import FEW_CODES, Survey, numbers_among
 from ingest.proposing.table.statements import NOT_HOURLY, marks_multi_hour_averages
-from ingest.proposing.validity.code_questions import ENOUGH, WHOLE_HOUR, ask_about_codes, ask_about_minutes
+from ingest.proposing.validity.code_questions import (
+    ENOUGH,
+    WHOLE_HOUR,
+    ask_about_codes,
+    ask_about_minutes,
+    spoken_of,
+)
 from ingest.proposing.validity.known_codes import codes_in_words, known_codes
 from ingest.proposing.validity.legend import Legend, by_meaning, in_legend
 from ingest.reading.columns import locate
 from ingest.reading.flags import FlagMap
 from ingest.reading.furniture import is_summary_label
 from ingest.reading.header import is_number
-from ingest.reading.shapes import without_count
 
 _INPUTS = (parameters.FLOW, parameters.HEAT_INPUT, parameters.OXYGEN, parameters.MOISTURE, "CO2")
 # A cell in more than this share of the rows is the usual one.
@@ -86,6 +91,7 @@ class _Column:
         self._pollutants = {
             one.parameter for one in profile.channel if parameters.is_pollutant(one.parameter)
         }
+        self._of = spoken_of(proposal, name)
         # The unit's state does not vouch for the monitor.
         flags = [name for one in profile.channel for name in (*one.flag, one.points) if name]
         self._has_flags = any(proposal.heading(name).role != Role.UNIT_STATE for name in flags) or bool(
@@ -127,24 +133,6 @@ class _Column:
             ]
         if telling := self._survey.on_usable_rows(self._name, telling, self._heading.substance):
             ask_about_codes(self._proposal, self._name, self._counts, self._of, list(filter(None, telling)))
-
-    @property
-    def _of(self) -> list[str]:
-        """The parameters, or in a file of several units the channels, that it would speak of."""
-        heading, channels = self._heading, self._proposal.profile.channel
-        # A heading that is repeated, such as "MC", goes with the value before it.
-        names = [without_count(name) for name in self._proposal.header.columns]
-        substance = heading.substance or (
-            self._before.substance if names.count(without_count(self._name)) > 1 else None
-        )
-        named = [substance or ""] if substance in self._pollutants - {"CO2"} else []
-        if heading.unit and len({one.unit for one in channels}) > 1:
-            return [
-                one.label
-                for one in channels
-                if one.unit == heading.unit and one.parameter in (named or self._pollutants)
-            ]
-        return named
 
     def _is_of_what_is_read(self) -> bool:
         """The status of a spare analyzer, a scrubber's or an input's may or may not bear on the pollutant."""
