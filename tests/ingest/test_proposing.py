@@ -1,5 +1,6 @@
 """Proposing: what is understood unasked, what is asked, and that every answer works."""
 
+import random
 from datetime import datetime
 
 import pytest
@@ -8,7 +9,7 @@ from openpyxl.styles import Font, PatternFill
 
 from config.errors import UnreadableFileError
 from config.question import edited, questions_of
-from tests.support.files import Read
+from tests.support.files import Read, table
 from tests.support.reports import (
     CALIBRATION,
     CODES,
@@ -240,6 +241,11 @@ def test_a_value_that_is_held_for_hours_is_named():
     notes = Read(lines("Time,NOx lb/hr", lambda t: f"{t},{held(t)}")).notes
     assert '"NOx lb/hr" has the same value in 5 rows from "2025-01-14 09:00:00"' in notes
     assert "same value" not in Read(lines("Time,NOx lb/hr", lambda t: f"{t},{400 + t.hour // 6}")).notes
+
+
+def test_repeats_that_chance_explains_are_not_named():
+    values = random.Random(1).choices(range(20, 26), k=3000)
+    assert "same value" not in Read(table(values)).notes
 
 
 def test_an_hour_meter_that_stops_is_asked_about_until_operating_time_is_given():

@@ -13,6 +13,7 @@ from ingest.proposing.validity.code_questions import HARMLESS, spoken_of
 
 _ENOUGH_ROWS = 12
 _REPEATS = 3
+_UNLIKELY = 0.01
 
 
 def ask_about_gauges(proposal: Proposal, survey: Survey) -> None:
@@ -72,10 +73,15 @@ def _held_rows(survey: Survey, channel: Channel) -> np.ndarray:
 
 def _note_held_value(proposal: Proposal, survey: Survey, channel: Channel, held: np.ndarray) -> None:
     own = np.flatnonzero(survey.rows_of([channel]))
+
+    def is_too_long(repeats: int) -> bool:
+        by_chance = len(own) * ((held.sum() - repeats) / max(len(own), 1)) ** repeats
+        return repeats >= _REPEATS and by_chance < _UNLIKELY
+
     # The first look spares most files a trial reading.
-    if _longest_run(held[own])[1] >= _REPEATS:
+    if is_too_long(_longest_run(held[own])[1]):
         first, repeats = _longest_run((held & survey.usable_rows(channel.parameter))[own])
-        if repeats >= _REPEATS:
+        if is_too_long(repeats):
             proposal.notes.append(
                 f"{quoted(channel.label)} has the same value in {repeats + 1} rows from "
                 f"{proposal.scan.stamp_text(own[first - 1])}. If its monitor was stuck, leave them out of a test."
