@@ -5,6 +5,7 @@ python -m benchmarks.releases [FOLDER_OF_SMOKE_FILES]
 Needs the git history. Exits 1 if this version is slower by more than a shared machine's noise.
 """
 
+import compileall
 import io
 import os
 import shutil
@@ -13,6 +14,7 @@ import sys
 import zipfile
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 from pathlib import Path
 from statistics import median
 
@@ -21,7 +23,7 @@ import psycopg
 from benchmarks.harness import SMOKE, Server, benchmark_server, seconds
 
 ROOT = Path(__file__).parents[1]
-ROUNDS = 12
+ROUNDS = 20
 LIMIT = 1.03
 
 
@@ -58,6 +60,8 @@ def load_seconds(server: Server, files: Path, code: Path, *, is_embedded: bool) 
 def in_turns(load: Callable[[Path], float], release: Path) -> list[tuple[float, float]]:
     """Our time and the release's in each round. Each goes first in half of the rounds."""
     pairs = []
+    for code, package in product((ROOT, release), ("analysis", "config", "ingest", "service", "store")):
+        compileall.compile_dir(code / package, quiet=1)
     for number in range(ROUNDS):
         taken = {code: load(code) for code in (ROOT, release)[:: (-1) ** number]}
         pairs.append((taken[ROOT], taken[release]))

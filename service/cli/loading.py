@@ -1,5 +1,6 @@
 """Commands that read files."""
 
+import gc
 from collections import Counter
 from contextlib import closing
 from dataclasses import asdict
@@ -27,6 +28,8 @@ def ingest(
     as_json: AsJson = False,
 ) -> None:
     """Load exports. The files are never moved or changed."""
+    # At Python's usual 700, the collector spends a twentieth of a large load looking through the libraries' objects.
+    gc.set_threshold(50_000)
     from service.loading import find_files, ingest_files
 
     options, files = read_options(format_, clock, unit, date_order), find_files(paths)
