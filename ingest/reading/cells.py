@@ -18,7 +18,7 @@ def trimmed(cells: pa.Array) -> pa.Array:
 
 
 def _bytes_of(cells: pa.Array) -> np.ndarray:
-    _, offsets, data = cells.buffers()
+    _, offsets, data = cells.cast(pa.string()).buffers()
     if not len(cells) or data is None:
         return np.empty(0, np.int8)
     ends = np.frombuffer(offsets, np.int32)

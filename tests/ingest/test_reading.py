@@ -112,3 +112,7 @@ def test_a_look_at_a_slice_sees_its_own_cells_alone():
         (False, True),
         (False, False),
     ]
+
+
+def test_text_with_wide_offsets_is_trimmed_too():
+    assert trimmed(pa.array(["1", "2", "3 "], pa.large_string())).to_pylist() == ["1", "2", "3"]
