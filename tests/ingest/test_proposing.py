@@ -548,13 +548,16 @@ def test_a_cover_sheets_own_span_is_no_outage():
     assert usable(Read(workbook({"Cover": cover, "Hours": ROWS}))) == all_but()
 
 
-def test_an_empty_unit_of_measure_is_not_filled_from_the_left():
-    def logged(name, cell):
-        header = f"Time,NOx,{name}\n,lb/hr,\n,Avg,Smp"
-        return lines(header, lambda t: f"{t},{rate(t)},{cell(t)}")
+def test_an_empty_unit_of_measure_is_not_taken_from_the_left_unasked():
+    content = lines("Time,NOx,CO\n,lb/hr,\n,Avg,Avg", lambda t: f"{t},{rate(t)},7")
+    (question,) = asked(content)
+    (in_ppm,) = (choice for choice in question.choices if "ppm" in choice.label)
+    assert answered(content, in_ppm).channels == {("plant/1", "NOX", "lb/hr"), ("plant/1", "CO_CONC", "ppm")}
 
-    assert usable(Read(logged("Status", lambda t: flag(t, "OK", "MAINT")))) == all_but(CALIBRATION)
-    assert [question.code for question in asked(logged("CO", rate))] == ["which_measure"]
+
+def test_a_flag_under_a_merged_unit_of_measure_keeps_the_name_that_sources_know():
+    content = lines("Time,NOx,NOx\n,lb/hr,\n,Value,Status", lambda t: f"{t},{rate(t)},{flag(t)}")
+    assert Read(content).export.plans[0].columns == ("Time", "NOx lb/hr Value", "NOx lb/hr Status")
 
 
 def test_an_empty_column_of_tags_is_named_as_the_cause():

@@ -11,7 +11,7 @@ from config.profile import Channel
 from config.question import Edit
 from config.vocabulary import pattern
 from config.wording import listed, quoted
-from ingest.proposing.headings import Heading, Role
+from ingest.proposing.headings import Heading, Role, read_heading
 from ingest.proposing.proposal import NotHourlyError, Proposal
 from ingest.proposing.quantities.subjects import say_which_ton, take_subjects_from_titles
 from ingest.proposing.survey import numbers_among
@@ -39,6 +39,7 @@ def find_channels(proposal: Proposal) -> None:
             say_which_ton(proposal)
             take_subjects_from_titles(proposal)
         add_channels(proposal, list(proposal.open_headings().items()))
+        _ask_about_borrowed_measures(proposal)
     if proposal.profile.long:
         proposal.set_beside((codes.column for codes in proposal.declared.codes), scan=False)
     elif not proposal.profile.channel:
@@ -191,7 +192,20 @@ def _ask(proposal: Proposal, code: str, message: str, name: str, readings: dict[
     proposal.ask(code, message, choices | {"Do not read it": {"ignore": [name]}}, name)
 
 
-def _ask_whether_to_read(proposal: Proposal, name: str, heading: Heading) -> None:
+def _ask_about_borrowed_measures(proposal: Proposal) -> None:
+    """Under a column's own name, an empty cell in the row of units may be merged with its neighbour, or just empty."""
+    header, read = proposal.own_header, {channel.label for channel in proposal.profile.channel}
+    for index, name in enumerate(header.columns if len(header.rows) > 2 else ()):
+        cells = ["".join(row.cells[index : index + 1]) for row in header.rows]
+        heading, own = read_heading(name), read_heading(" ".join(cells))
+        is_borrowed = heading.measure and not own.measure and is_pollutant(read_heading(cells[0]).substance)
+        has_own_name = header.rows[0].cells[index - 1 : index] != cells[:1]
+        if is_borrowed and has_own_name and name in read and not proposal.is_settled(name):
+            why = "has no unit of measure of its own, only that of the column before it"
+            _ask_whether_to_read(proposal, name, replace(heading, measure=None), why)
+
+
+def _ask_whether_to_read(proposal: Proposal, name: str, heading: Heading, why: str = "") -> None:
     is_time, substance = heading.substance == OPERATING_TIME, heading.substance or ""
     usual = (MEASURES[one] for one in (TIME_MEASURES if is_time else _USUAL_MEASURES))
     measures = (
@@ -208,7 +222,9 @@ def _ask_whether_to_read(proposal: Proposal, name: str, heading: Heading) -> Non
     tons = (
         ' A ton may be a "short ton" or a "tonne".' if "ton" in name.lower() and not heading.measure else ""
     )
-    message = f"{quoted(name)} {'looks like operating time, but ' * is_time}{proposal.not_read[name]}.{tons}"
+    message = (
+        f"{quoted(name)} {'looks like operating time, but ' * is_time}{why or proposal.not_read[name]}.{tons}"
+    )
     _ask(proposal, "unclear_name" if heading.measure else "which_measure", message, name, readings)
 
 

@@ -4,7 +4,6 @@ from collections import Counter
 from itertools import islice
 
 from config.measures import find_measure
-from config.parameters import is_pollutant
 from config.vocabulary import pattern, words
 from ingest.opening.grid import Row
 from ingest.proposing.headings import Role, read_heading, unit_named_by
@@ -148,7 +147,7 @@ def column_names(rows: list[Row], time_column: int) -> tuple[str, ...]:
         [" ".join(cell.split()) for cell in row.cells] + [""] * (width - len(row.cells)) for row in rows
     ]
     names = levels[-1]
-    for depth, level in reversed(list(enumerate(levels[:-1]))):
+    for level in reversed(levels[:-1]):
         spanning = ""
         # Where each tag has its own times, its name may stand over those.
         times = [at for at, name in enumerate(names) if read_heading(name).role == Role.TIME and level[at]]
@@ -159,11 +158,7 @@ def column_names(rows: list[Row], time_column: int) -> tuple[str, ...]:
                 spanning, cell = cell, ""
             elif cell:
                 spanning = "" if column == time_column or read_heading(cell).role == Role.TIME else cell
-            elif (
-                below
-                and spanning
-                and _spans(spanning, below, " ".join(upper[column] for upper in levels[:depth]))
-            ):
+            elif below and spanning and _spans(spanning, below):
                 cell = spanning
             names[column] = below if cell == below or is_rule([cell]) else f"{cell} {below}".strip()
     seen: Counter[str] = Counter()
@@ -174,12 +169,9 @@ def column_names(rows: list[Row], time_column: int) -> tuple[str, ...]:
     return tuple(unique)
 
 
-def _spans(above: str, below: str, own_name: str) -> bool:
+def _spans(above: str, below: str) -> bool:
     """Whether a merged cell to the left also heads this column. "NOx" does not head "Load"."""
-    lower, own = read_heading(below), read_heading(own_name)
-    # In a row of units of measure under the names, an empty cell is no merged one.
-    if find_measure(above) and (own.role == Role.FLAG or is_pollutant(own.substance)):
-        return False
+    lower = read_heading(below)
     return lower.role != Role.TIME and (
         not read_heading(above).substance or not lower.substance or find_measure(below) is not None
     )
