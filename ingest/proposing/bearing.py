@@ -64,4 +64,4 @@ def is_gauge(proposal: Proposal, name: str) -> bool:
     is_a_reading = (
         parameters.is_pollutant(heading.substance) and heading.measure and heading.measure.name != "%"
     )
-    return bool(pattern("headings.gauge").search(spaced(name))) and not is_a_reading
+    return bool(word_of("headings.gauge", spaced(name))) and not is_a_reading

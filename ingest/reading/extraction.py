@@ -113,7 +113,9 @@ class Extraction:
                     good = np.ones(len(rows), bool)
                 own_labels = scan.label_codes[rows]
                 batch, lengths = _batch(codes.take(own_labels), starts, checked), own.take(own_labels)
-                self.readings.add(*((batch, lengths) if good.all() else (batch.filter(good), lengths[good])))
+                if not good.all():
+                    batch, lengths = batch.filter(good), lengths[good]
+                self.readings.add(batch, lengths)
                 _count(tally, target.channel.stored_as, checked, good)
                 if see:
                     see(Seen(target, rows, checked))

@@ -19,8 +19,10 @@ _UNLIKELY = 0.01
 def ask_about_gauges(proposal: Proposal, survey: Survey) -> None:
     held = np.zeros(len(survey.read_rows), bool)
     for channel in (one for one in proposal.profile.channel if is_pollutant_mass(one.stored_as)):
-        held |= (own := _held_rows(survey, channel))
-        _note_held_value(proposal, survey, channel, own)
+        rows = np.flatnonzero(survey.rows_of([channel]))
+        is_held = _held_among(survey, channel, rows)
+        held[rows] |= is_held
+        _note_held_value(proposal, survey, channel, rows, is_held)
     answered = {*proposal.profile.ignore, *(question.column for question in proposal.questions)}
     for name in proposal.not_read:
         if name in proposal.names and name not in answered and not is_harmless_by_name(proposal, name):
@@ -62,29 +64,28 @@ def _ask_about_jumps(
     proposal.ask("unknown_codes", message, choices, name, survey.counts(name, rows))
 
 
-def _held_rows(survey: Survey, channel: Channel) -> np.ndarray:
-    """The rows that repeat the channel's value before them, if it mostly moves."""
-    held, name = survey.rows_of([channel]), survey.column_of(channel)
-    values = survey.numbers(name)[held] if name else np.zeros(held.sum())
+def _held_among(survey: Survey, channel: Channel, rows: np.ndarray) -> np.ndarray:
+    """Which of the channel's rows repeat the value before them, if it mostly moves."""
+    name = survey.column_of(channel)
+    values = survey.numbers(name)[rows] if name else np.zeros(len(rows))
     repeats = (np.diff(values, prepend=np.nan) == 0) & (values > 0)
-    held[held] = repeats & (repeats.sum() * 4 < np.count_nonzero(values > 0))
-    return held
+    return repeats & (repeats.sum() * 4 < np.count_nonzero(values > 0))
 
 
-def _note_held_value(proposal: Proposal, survey: Survey, channel: Channel, held: np.ndarray) -> None:
-    own = np.flatnonzero(survey.rows_of([channel]))
-
+def _note_held_value(
+    proposal: Proposal, survey: Survey, channel: Channel, rows: np.ndarray, is_held: np.ndarray
+) -> None:
     def is_too_long(repeats: int) -> bool:
-        by_chance = len(own) * ((held.sum() - repeats) / max(len(own), 1)) ** repeats
+        by_chance = len(rows) * ((is_held.sum() - repeats) / max(len(rows), 1)) ** repeats
         return repeats >= _REPEATS and by_chance < _UNLIKELY
 
     # The first look spares most files a trial reading.
-    if is_too_long(_longest_run(held[own])[1]):
-        first, repeats = _longest_run((held & survey.usable_rows(channel.parameter))[own])
+    if is_too_long(_longest_run(is_held)[1]):
+        first, repeats = _longest_run(is_held & survey.usable_rows(channel.parameter)[rows])
         if is_too_long(repeats):
             proposal.notes.append(
                 f"{quoted(channel.label)} has the same value in {repeats + 1} rows from "
-                f"{proposal.scan.stamp_text(own[first - 1])}. If its monitor was stuck, leave them out of a test."
+                f"{proposal.scan.stamp_text(rows[first - 1])}. If its monitor was stuck, leave them out of a test."
             )
 
 

@@ -196,11 +196,13 @@ def _ask_about_borrowed_measures(proposal: Proposal) -> None:
     """Under a column's own name, an empty cell in the row of units may be merged with its neighbour, or just empty."""
     header, read = proposal.own_header, {channel.label for channel in proposal.profile.channel}
     for index, name in enumerate(header.columns if len(header.rows) > 2 else ()):
+        if name not in read or proposal.is_settled(name):
+            continue
         cells = ["".join(row.cells[index : index + 1]) for row in header.rows]
         heading, own = read_heading(name), read_heading(" ".join(cells))
         is_borrowed = heading.measure and not own.measure and is_pollutant(read_heading(cells[0]).substance)
         has_own_name = header.rows[0].cells[index - 1 : index] != cells[:1]
-        if is_borrowed and has_own_name and name in read and not proposal.is_settled(name):
+        if is_borrowed and has_own_name:
             why = "has no unit of measure of its own, only that of the column before it"
             _ask_whether_to_read(proposal, name, replace(heading, measure=None), why)
 

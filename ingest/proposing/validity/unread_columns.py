@@ -91,7 +91,6 @@ class _Column:
         self._pollutants = {
             one.parameter for one in profile.channel if parameters.is_pollutant(one.parameter)
         }
-        self._of = spoken_of(proposal, name)
         # The unit's state does not vouch for the monitor.
         flags = [name for one in profile.channel for name in (*one.flag, one.points) if name]
         self._has_flags = any(proposal.heading(name).role != Role.UNIT_STATE for name in flags) or bool(
@@ -133,6 +132,10 @@ class _Column:
             ]
         if telling := self._survey.on_usable_rows(self._name, telling, self._heading.substance):
             ask_about_codes(self._proposal, self._name, self._counts, self._of, list(filter(None, telling)))
+
+    @property
+    def _of(self) -> list[str]:
+        return spoken_of(self._proposal, self._name)
 
     def _is_of_what_is_read(self) -> bool:
         """The status of a spare analyzer, a scrubber's or an input's may or may not bear on the pollutant."""
